@@ -18,8 +18,8 @@ from wsnsim.experiments.comparison import plan
 from wsnsim.experiments.comparison.design import design_of
 from wsnsim.experiments.identity.reach import object_digest
 from wsnsim.experiments.setting import Setting
+from wsnsim.inputs.cost_sections import TrafficSection
 from wsnsim.inputs.plugins import registered
-from wsnsim.inputs.run_sections import TrafficSection
 
 
 def key(policy="mine.py:Logged", settings=None, scenario="trio.toml"):

@@ -5,9 +5,9 @@ from functools import cached_property
 
 from wsnsim.network.network import Network
 from wsnsim.network.tightest_bound import Bound, Routing, tightest_bound
-from wsnsim.protocols.claims import Claims
 from wsnsim.simulation.conditions import Conditions
 from wsnsim.simulation.outcome import Outcome
+from wsnsim.simulation.planning import Planning
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,9 +17,9 @@ class RunBound:
     lifetime: int
 
     @classmethod
-    def of(cls, outcome: Outcome, claims: Claims, conditions: Conditions) -> "RunBound":
-        """`claims` are those that all the plans played have kept."""
-        network, link = outcome.network, conditions.link
+    def of(cls, outcome: Outcome, planning: Planning, conditions: Conditions) -> "RunBound":
+        """The planning's claims are those that all the plans played have kept."""
+        network, link, claims = outcome.network, conditions.link, planning.claims
         if claims.most_hops == 1 and not (conditions.relays and network.radio_range is not None):
             routing = Routing.DIRECT
         else:

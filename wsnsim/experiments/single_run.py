@@ -199,7 +199,7 @@ class RunJob(Job):
             ending=outcome.ending.value,
             policy_object=decider,
             _outcome=outcome,
-            _bound=RunBound.of(outcome, planning.claims, self._conditions),
+            _bound=RunBound.of(outcome, planning, self._conditions),
             **fields,
         )
 

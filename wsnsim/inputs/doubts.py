@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wsnsim.inputs.cost_sections import EnergySection
 from wsnsim.inputs.deploying import DataFiles
-from wsnsim.inputs.run_sections import EnergySection
 from wsnsim.inputs.schema import Schema
 
 # How far from the usual value a radio constant may be before it looks like a slip of the unit.

@@ -6,9 +6,10 @@ from typing import Any, Self, get_args
 from pydantic import model_validator
 
 from wsnsim.inputs.compare_section import CompareSection
+from wsnsim.inputs.cost_sections import EnergySection, TrafficSection
 from wsnsim.inputs.event_sections import FailuresSection, LinkSection
 from wsnsim.inputs.layout_sections import CoverageSection, FieldSection, SensorsSection, SinkSection
-from wsnsim.inputs.run_sections import EnergySection, RunSection, TrafficSection
+from wsnsim.inputs.run_sections import RunSection
 from wsnsim.inputs.section import Section
 
 

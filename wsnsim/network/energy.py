@@ -56,7 +56,7 @@ class Traffic:
 class Costs(NamedTuple):
     """Either energy model with its traffic, as plain numbers for kernels."""
 
-    electronics: float
+    electronics: float  # J/bit: the least that sending costs
     free_space: float
     multipath: float
     crossover_squared: float
@@ -69,6 +69,7 @@ class Costs(NamedTuple):
     control_bits: float
     frames: int
     range_squared: float
+    receiving: float  # J/bit
 
 
 def flatten_costs(model: EnergyModel, traffic: Traffic, radio_range: float | None) -> Costs:
@@ -92,6 +93,7 @@ def flatten_costs(model: EnergyModel, traffic: Traffic, radio_range: float | Non
         frames=int(traffic.frames),
         # A node exactly at the range stays in range whatever the rounding.
         range_squared=math.inf if radio_range is None else radio_range * radio_range * (1 + 1e-9),
+        receiving=float(radio.electronics),
     )
 
 

@@ -112,7 +112,7 @@ class _Program:
         self._links.update(zip(senders.tolist(), receivers.tolist(), strict=True))
         sending = round_costs(costs._replace(sensing=0.0, idle=0.0), squared) * self._drain[senders]
         relayed = (receivers != SINK).astype(float)
-        receiving = relayed * costs.frames * costs.packet_bits * costs.electronics * self._drain[receivers]
+        receiving = relayed * costs.frames * costs.packet_bits * costs.receiving * self._drain[receivers]
         rows = [senders, count + senders, receivers, count + receivers]
         self._add_columns(rows, [np.ones(len(senders)), sending, -relayed, receiving])
 

@@ -188,10 +188,14 @@ class Network:
         return networkx.freeze(link_graph(self.points, self.costs.range_squared))
 
     @cached_property
+    def distance_to_sink(self) -> np.ndarray:
+        """In metres, heights included."""
+        return read_only(np.sqrt(squared_to_sink(self)))
+
+    @cached_property
     def direct_cost(self) -> np.ndarray:
         """What a round awake costs each sensor if it sends to the sink, or as far as its radio reaches."""
-        squared = ((self.points[:-1] - self.points[-1]) ** 2).sum(axis=1)
-        return read_only(round_costs(self.costs, np.minimum(squared, self.costs.range_squared)))
+        return read_only(round_costs(self.costs, np.minimum(squared_to_sink(self), self.costs.range_squared)))
 
     def reachable(self, alive: np.ndarray, most_hops: int | None = None) -> np.ndarray:
         """Which of the `alive` (bool by sensor) are linked to the sink through each other."""
@@ -215,6 +219,10 @@ class Network:
     def __repr__(self) -> str:
         elements = self.coverage.elements
         return f"<Network of {self.size} sensors over {elements.count} {elements.noun}s>"
+
+
+def squared_to_sink(network: Network) -> np.ndarray:
+    return ((network.points[:-1] - network.points[-1]) ** 2).sum(axis=1)
 
 
 def missing_radius(user: str) -> InputError:

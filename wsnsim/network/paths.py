@@ -49,7 +49,7 @@ def find_cheapest_paths(
         if cheapest < 0:
             break
         relay = waiting[cheapest]
-        onward = least + prices[relay] * (bits * costs.electronics + relay_idle)
+        onward = least + prices[relay] * (bits * costs.receiving + relay_idle)
         cost[relay] += prices[relay] * (costs.sensing + costs.idle)
         count -= 1
         waiting[cheapest] = waiting[count]

@@ -85,7 +85,7 @@ def expected_rounds(network: Network, p: float) -> float:
     to_sink = np.linalg.norm(network.points[:-1][charged] - network.points[-1], axis=1).mean()
     to_head_squared = network.field.width * network.field.height / (2 * math.pi * max(1, p * charged.sum()))
     as_head, as_member, unamplified = round_costs(costs, np.array([to_sink**2, to_head_squared, 0]))
-    fusing = costs.frames * costs.packet_bits * (costs.electronics + costs.aggregation)
+    fusing = costs.frames * costs.packet_bits * (costs.receiving + costs.aggregation)
     typical = as_member + fusing + p * (as_head - unamplified)
     return float(LIFETIME_STRETCH * network.energy[charged].mean() / typical) if typical else math.inf
 

@@ -91,7 +91,7 @@ def _hold_that_pays_for_control(network: Network) -> float:
     if costs.control_bits == 0 or not charged.any():
         return 0.0
     per_bit = (network.direct_cost - costs.sensing - costs.idle) / (costs.frames * costs.packet_bits)
-    report = costs.control_bits * (per_bit + costs.electronics)
+    report = costs.control_bits * (per_bit + costs.receiving)
     return float(CONTROL_BALANCE * np.sqrt(max(0, report[charged].sum()) / network.energy.sum()))
 
 
@@ -154,6 +154,6 @@ def _add_loads(
         while sensor != SINK:
             hop = next_hop[sensor]
             if hop != SINK:
-                loads[hop] += bits * costs.electronics + (costs.relay_idle if loads[hop] == 0 else 0.0)
+                loads[hop] += bits * costs.receiving + (costs.relay_idle if loads[hop] == 0 else 0.0)
             loads[sensor] += send_cost(costs, bits, distance_squared(points, sensor, hop))
             sensor = hop

@@ -22,7 +22,7 @@ def _hop_price(sender: int, receiver: int, nodes: Nodes, costs: Costs, plan: Pla
     sending = send_cost(costs, bits, distance_squared(nodes.points, sender, receiver))
     if not nodes.awake[sender] and plan.next_hop[sender] == NO_ROUTE:
         sending += costs.relay_idle
-    receiving = 0.0 if receiver == SINK else bits * costs.electronics / nodes.energy[receiver]
+    receiving = 0.0 if receiver == SINK else bits * costs.receiving / nodes.energy[receiver]
     return PRICE_OF_A_HOP + sending / nodes.energy[sender] + receiving
 
 

@@ -63,7 +63,7 @@ def _take_cheapest(tree: Tree, others: int) -> int:
 @lean_kernel
 def _offer(tree: Tree, parent: int, sensors: np.ndarray, nodes: Nodes, costs: Costs) -> None:
     """Link to `parent` those of `sensors` that wait, and for which that is cheaper."""
-    receiving = 0.0 if parent == SINK else costs.electronics
+    receiving = 0.0 if parent == SINK else costs.receiving
     for sensor in sensors:
         squared = distance_squared(nodes.points, sensor, parent)
         price = tree.weights[sensor] * (send_cost(costs, 1.0, squared) + receiving)
@@ -92,7 +92,7 @@ def grow_tree(tree: Tree, sensors: np.ndarray, nodes: Nodes, costs: Costs) -> No
     near = NEAR * tree.buckets.frame[2]
     long_link = math.inf  # the least that a link beyond `near` costs, before its weight
     if near * near < costs.range_squared:
-        long_link = send_cost(costs, 1.0, near * near) + costs.electronics
+        long_link = send_cost(costs, 1.0, near * near) + costs.receiving
     watched = checked = 0
     for count in range(len(sensors)):
         while (

@@ -1,6 +1,6 @@
 """What a policy or protocol may know about a running network."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -28,13 +28,14 @@ class NetworkView:
         most_hops: int | None = None,
         last_round_as_head: np.ndarray | None = None,
         signal: Signal | None = None,
+        protocol: Any = None,
     ) -> None:
         self._network = network
         self._energy, self._alive = read_only(energy), read_only(alive)
         led = np.zeros(network.size, np.int64) if last_round_as_head is None else last_round_as_head
         self._last_round_as_head = read_only(led)
         self._signal = signal or new_signal(network, np.random.default_rng(0))
-        self._distance_to_sink: np.ndarray | None = None
+        self._protocol = protocol
         self._most_hops = most_hops
         self._round = 1
         self._reachable: tuple[bytes, np.ndarray] | None = None
@@ -44,6 +45,11 @@ class NetworkView:
     def initial(self) -> Network:
         """The network as deployed, with its radii, first charges, energy model and traffic."""
         return self._network
+
+    @property
+    def protocol(self) -> Any:
+        """The run's protocol, for a policy that plans with it in mind. Read its settings; change nothing."""
+        return self._protocol
 
     @property
     def round(self) -> int:
@@ -69,10 +75,7 @@ class NetworkView:
     @property
     def distance_to_sink(self) -> np.ndarray:
         """In metres, heights included."""
-        if self._distance_to_sink is None:
-            points = self._network.points
-            self._distance_to_sink = read_only(np.linalg.norm(points[:-1] - points[-1], axis=1))
-        return self._distance_to_sink
+        return self._network.distance_to_sink
 
     @property
     def signal(self) -> np.ndarray:

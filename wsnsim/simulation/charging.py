@@ -106,7 +106,7 @@ def charge_messages(
     Those that every awake sensor hears are only counted. A sensor pays for them before it next sends, or
     at the end; all cost the same to receive, so nothing else depends on the order.
     """
-    receiving, points = costs.control_bits * costs.electronics, nodes.points
+    receiving, points = costs.control_bits * costs.receiving, nodes.points
     to_everyone, enclosed, linked = 0, False, False
     for message in range(len(messages)):
         sender, audience = messages[message, 0], messages[message, 1]

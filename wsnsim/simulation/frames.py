@@ -94,9 +94,7 @@ def _frames_all_can_pay(
     for sensor in routes.order[:senders]:
         hop, received = plan.next_hop[sensor], inbox[sensor] // WHOLE + inbox[sensor] % WHOLE
         fused, packets, parcel = _outgoing(sensor, inbox, nodes, plan)
-        cost = (
-            received * costs.packet_bits * costs.electronics + fused * costs.packet_bits * costs.aggregation
-        )
+        cost = received * costs.packet_bits * costs.receiving + fused * costs.packet_bits * costs.aggregation
         cost += send_cost(costs, packets * costs.packet_bits, distance_squared(nodes.points, sensor, hop))
         if cost > 0:
             frames = min(frames, (ledger.energy[sensor] - 2 * ledger.dust[sensor]) / cost)
@@ -144,7 +142,7 @@ def charge_frames(
             if got_through and hop == SINK:
                 to_sink += packets * frames
             elif got_through:
-                got_through = pay(ledger, hop, RECEIVE, packets * bits * costs.electronics)
+                got_through = pay(ledger, hop, RECEIVE, packets * bits * costs.receiving)
                 inbox[np.uintp(hop)] += parcel
                 to_heads += packets * frames * (got_through & plan.fuses[np.uintp(hop)])
             arrived[sensor] = got_through

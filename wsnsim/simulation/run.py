@@ -59,7 +59,7 @@ class Run:
         relays, hazards = conditions.relays and network.radio_range is not None, conditions.hazards
         most_hops = None if relays else claims_of(protocol.component).most_hops
         signal = new_signal(network, stream(seed, Stream.SIGNAL))
-        self.state = state = RunState(network, signal, most_hops, hazards.present)
+        self.state = state = RunState(network, signal, protocol.component, most_hops, hazards.present)
         self.planning = planning_for(
             state, protocol.component, protocol.name, stream(seed, Stream.PROTOCOL), relays
         )

@@ -20,7 +20,12 @@ class RunState:
     """
 
     def __init__(
-        self, network: Network, signal: Signal, most_hops: int | None, may_fail: bool = False
+        self,
+        network: Network,
+        signal: Signal,
+        protocol: object,
+        most_hops: int | None,
+        may_fail: bool = False,
     ) -> None:
         self.network = network
         self.ledger = open_ledger(network.energy)
@@ -32,7 +37,7 @@ class RunState:
         )
         self.most_hops, led = most_hops, self.ledger.last_round_as_head
         self.view = self.true_view = NetworkView(
-            network, self.ledger.energy, self.nodes.alive, most_hops, led, signal
+            network, self.ledger.energy, self.nodes.alive, most_hops, led, signal, protocol
         )
         self.awake = read_only(self.nodes.awake)
         self.stranded = np.zeros(network.size)
@@ -43,7 +48,7 @@ class RunState:
             self._unnoticed = np.zeros(network.size, bool)
             self._believed_energy, self._believed_alive = network.energy.copy(), self.nodes.alive.copy()
             self.view = NetworkView(
-                network, self._believed_energy, self._believed_alive, most_hops, led, signal
+                network, self._believed_energy, self._believed_alive, most_hops, led, signal, protocol
             )
 
     @property

@@ -62,13 +62,13 @@ class Sensor:
     def hear(self, sender: int) -> None:
         air = self._air
         self._busy_ticks += air.control_bits
-        if self._pay(CONTROL, air.control_bits * air.costs.electronics) and air.trace:
+        if self._pay(CONTROL, air.control_bits * air.costs.receiving) and air.trace:
             air.trace.add("hear", self.index, sender, air.control_bits)
 
     def receive(self, sender: int, bits: int, intact: list[Packet]) -> bool:
         air = self._air
         self._busy_ticks += bits
-        if not self._pay(RECEIVE, bits // air.packet_bits * (air.packet_bits * air.costs.electronics)):
+        if not self._pay(RECEIVE, bits // air.packet_bits * (air.packet_bits * air.costs.receiving)):
             return False
         self._inbox += intact
         if air.timetable.fuses[self.index]:

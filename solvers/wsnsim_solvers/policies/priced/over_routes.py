@@ -1,38 +1,27 @@
-"""Covers chosen with the radio bill in mind."""
+"""Covers for the protocol `priced`."""
 
 import numpy as np
 
-from wsnsim import Activation, InputError, NetworkView
+from wsnsim import Activation, NetworkView
 from wsnsim.toolkit import RoutePrices, cheap_cover
-from wsnsim_solvers.common.settings import require_at_least
 
 # Once the lifetime is over, there is less to gain from deciding often.
 LATE_HOLD_FACTOR = 4
 SLOWEST_PACE = 0.02
 
 
-class Priced:
-    """Wakes the cheapest cover when energy is priced by its worth to the scarcest targets.
+class OverRoutes:
+    """The policy during one run, where a sensor's price includes its packets' cheapest way to the sink."""
 
-    A sensor's price includes its packets' cheapest way to the sink, which the protocol `priced` then
-    takes. A cover stays until some sensor has spent about the share `hold` of what it had. `tries` is the
-    local search spent on each cover.
-    """
-
-    def __init__(self, hold: float = 0.1, tries: int = 60) -> None:
-        if not 0 < hold <= 1:
-            raise InputError(f"hold must be above 0 and up to 1, not {hold}.")
-        require_at_least(0, tries=tries)
-        self.hold = hold
+    def __init__(self, network: NetworkView, hold: float, tries: int) -> None:
         self.tries = tries
+        self._prices = RoutePrices(network.initial, hold)
+        self._cover: np.ndarray | None = None
+        self._pace = 1.0
 
     def decide(self, network: NetworkView, rng: np.random.Generator) -> Activation:
         deployed, energy = network.initial, network.energy * network.alive
-        if network.round == 1:
-            self._prices = RoutePrices(deployed, self.hold)
-            self._cover: np.ndarray | None = None
-            self._pace = 1.0
-        elif self._cover is not None:
+        if self._cover is not None:
             self._learn_pace(network.round, energy)
         prices = np.where(network.reachable, self._prices.of_a_round(energy), np.inf)
         essential, needs = self._prices.coverage, (deployed.required, deployed.degree)
