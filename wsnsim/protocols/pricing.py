@@ -62,6 +62,11 @@ class RoutePrices:
             paths=empty_paths(network.size),
         )
 
+    def of_a_joule(self, energy: np.ndarray) -> np.ndarray:
+        """The price of a joule at each sensor, when they hold `energy`; inf for those with none."""
+        price_energy(self._market, np.array(energy, np.float64))
+        return self._market.prices.copy()
+
     def of_a_round(self, energy: np.ndarray) -> np.ndarray:
         """Each sensor's price for a round awake, with its packets' way to the sink; inf if it has none."""
         reprice(self._market, self._network.points, np.array(energy, np.float64), self._network.costs)
@@ -112,6 +117,12 @@ def _scarcest_supply(supply: np.ndarray, spare_slots: int) -> float:
 @lean_kernel
 def reprice(market: Market, points: np.ndarray, energy: np.ndarray, costs: Costs) -> None:
     """Fill the market's prices and paths for sensors that hold `energy`."""
+    price_energy(market, energy)
+    find_cheapest_paths(points, market.prices, costs, costs.relay_idle, market.paths)
+
+
+@lean_kernel
+def price_energy(market: Market, energy: np.ndarray) -> None:
     packed, weights = market.packed, market.weights
     for slot in range(len(weights)):
         weights[slot] = 0.0
@@ -140,7 +151,6 @@ def reprice(market: Market, points: np.ndarray, energy: np.ndarray, costs: Costs
         first = market.first_energy[sensor]
         drained = supply_left * first / energy[sensor]
         market.prices[sensor] = scarcity + OWN_WEIGHT * drained**DRAIN_POWER * mean_charge / first
-    find_cheapest_paths(points, market.prices, costs, costs.relay_idle, market.paths)
 
 
 @lean_kernel
