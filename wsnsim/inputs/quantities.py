@@ -22,9 +22,22 @@ BITS = {
     "kB": "8000",
     "KiB": "8192",
 }
-BIT_RATES = {"bit/s": "1", "bps": "1", "kbit/s": "1e3", "kbps": "1e3", "Mbit/s": "1e6", "Mbps": "1e6"}
-SECONDS = {"s": "1", "ms": "0.001", "min": "60", "h": "3600"}
+BIT_RATES = {
+    f"{prefix}{unit}": factor
+    for prefix, factor in (("", "1"), ("k", "1e3"), ("M", "1e6"))
+    for unit in ("bit/s", "b/s", "bps")
+}
+# A year is 365 days, as a weather file's is, and a month is a twelfth of it.
+_PERIODS = {"h": "3600", "day": "86400", "month": "2628000", "year": "31536000"}
+SECONDS = {"s": "1", "ms": "0.001", "us": "1e-6", "min": "60", "h": "3600", "day": "86400", "days": "86400"}
 WATTS = {"W": "1", "mW": "1e-3", "uW": "1e-6", "nW": "1e-9"}
+AMPERES = {"A": "1", "mA": "1e-3", "uA": "1e-6", "nA": "1e-9"}
+VOLTS = {"V": "1", "mV": "1e-3"}
+HERTZ = {"Hz": "1", "kHz": "1e3", "MHz": "1e6", "GHz": "1e9"}
+SQUARE_METRES = {"m2": "1", "cm2": "1e-4", "mm2": "1e-6"}
+SHARES_A_SECOND = {"/s": "1"} | {
+    f"%/{period}": str(Decimal("0.01") / Decimal(seconds)) for period, seconds in _PERIODS.items()
+}
 
 
 def joules(per: str = "") -> dict[str, str]:
@@ -62,6 +75,12 @@ JoulesPerBitAreaSquared = Annotated[_Cost, BeforeValidator(in_units(joules("/bit
 BitRate = Annotated[_Cost, BeforeValidator(in_units(BIT_RATES))]
 Seconds = Annotated[_Cost, BeforeValidator(in_units(SECONDS))]
 Watts = Annotated[_Cost, BeforeValidator(in_units(WATTS))]
+Amperes = Annotated[_Cost, BeforeValidator(in_units(AMPERES))]
+Volts = Annotated[_Cost, BeforeValidator(in_units(VOLTS))]
+Hertz = Annotated[_Cost, BeforeValidator(in_units(HERTZ))]
+Area = Annotated[_Cost, BeforeValidator(in_units(SQUARE_METRES))]
+Share = Annotated[_Cost, Field(le=1), BeforeValidator(in_units({"%": "0.01"}))]
+ShareASecond = Annotated[_Cost, BeforeValidator(in_units(SHARES_A_SECOND))]
 Decibels = Annotated[_Cost, BeforeValidator(in_units({"dB": "1"}))]
 Charge = Annotated[_Cost, BeforeValidator(in_units(joules() | {"rounds": "1", "round": "1"}))]
 Radius = Annotated[_Cost, BeforeValidator(in_units(METRES))]
