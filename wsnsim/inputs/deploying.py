@@ -121,6 +121,8 @@ def _draw(scenario: Schema, files: DataFiles, streams: Streams) -> Network:
         field=field,
         terrain=files.terrain or ("peaks" if scenario.field and scenario.field.terrain else None),
         sink=_sink_position(scenario.sink, layout),
+        tour=scenario.sink.tour,
+        stay=scenario.sink.stay,
         cell=coverage.cell,
         rule=coverage.rule,
         targets=_targets(coverage, files, field, positions, streams),
@@ -193,7 +195,7 @@ def _headings(sensors: SensorsSection, layout: Layout | None, count: int, stream
 
 def _sink_position(sink: SinkSection, layout: Layout | None) -> Any:
     if sink.latitude is None or sink.longitude is None:
-        return sink.position
+        return sink.positions or sink.position
     if layout is None or layout.projection is None:
         raise InputError(
             "sink.latitude needs a sensors.file in degrees. Otherwise give sink.position in metres."

@@ -1,5 +1,6 @@
 """The scenario's tables that say where things stand and what they sense."""
 
+from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -12,6 +13,7 @@ from wsnsim.coverage.sensing import DiskSensing, ProbabilisticSensing, SectorSen
 from wsnsim.inputs.distributions import Batteries, Headings, Radii
 from wsnsim.inputs.quantities import Length, Number, Whole
 from wsnsim.inputs.section import File, Section, form
+from wsnsim.network.sinks import is_list_of_places
 
 # Each model's parameters are keys of [sensors].
 _SENSING_MODELS: dict[str, type[Sensing]] = {
@@ -33,6 +35,7 @@ TargetChoice = Annotated[
     | Annotated[tuple[tuple[Length, Length], ...], Field(min_length=1), Tag(form("points"))],
     Discriminator(_form_of_targets),
 ]
+Place = Annotated[tuple[Length, ...], Field(min_length=2, max_length=3)]
 TerrainChoice = Annotated[
     Annotated[Literal["peaks"], Tag(form("named"))] | Annotated[File, Tag(form("file"))],
     Discriminator(lambda value: form("named" if value == "peaks" else "file")),
@@ -125,22 +128,52 @@ class SensorsSection(FileOptions):
 
 
 class SinkSection(Section):
-    """The base station. Its energy is unlimited."""
+    """The base station, or several. Its energy is unlimited."""
 
-    position: Annotated[tuple[Length, ...], Field(min_length=2, max_length=3)] | None = None
-    """[x, y] or [x, y, z] in metres; the field's centre by default."""
+    position: Place | None = None
+    """[x, y] or [x, y, z] in metres. By default it is where `sensors.file` says, or the field's centre."""
+    positions: Annotated[tuple[Place, ...], Field(min_length=1)] | None = None
+    """Several sinks instead, as a list of such places. A packet goes to the nearest."""
+    tour: Annotated[tuple[Place, ...], Field(min_length=2)] | None = None
+    """The stops of one moving sink instead. It starts at the first, and after the last goes round again."""
+    stay: Whole | None = Field(default=None, ge=1)
+    """The rounds at each stop of `tour`; 1 by default. Moving takes no time."""
     latitude: Number | None = Field(default=None, ge=-90, le=90)
     """With `longitude`, the position in degrees, for a layout that is in degrees."""
     longitude: Number | None = Field(default=None, ge=-180, le=360)
     """Degrees east."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _tell_one_place_from_many(cls, keys: Any) -> Any:
+        if not isinstance(keys, Mapping):
+            return keys
+        if is_list_of_places(keys.get("position")):
+            raise ValueError("sink.position is one place. For several sinks, write sink.positions")
+        for key in ("positions", "tour"):
+            if keys.get(key) is not None and not is_list_of_places(keys[key]):
+                raise ValueError(f"sink.{key} is a list of places, such as [[0, 0], [200, 0]]")
+        return keys
+
     @model_validator(mode="after")
     def _check_one_position(self) -> Self:
         if (self.latitude is None) != (self.longitude is None):
             raise ValueError("needs both latitude and longitude")
-        if self.position and self.latitude is not None:
-            raise ValueError("has both a position and a latitude and longitude. Give only one")
+        ways = {
+            "a position": self.position,
+            "positions": self.positions,
+            "a tour": self.tour,
+            "a latitude and longitude": self.latitude,
+        }
+        if len(given := [way for way, value in ways.items() if value is not None]) > 1:
+            raise ValueError(f"has both {given[0]} and {given[1]}. Give only one")
+        if self.stay is not None and self.tour is None:
+            raise ValueError("sink.stay is the rounds at each stop of sink.tour, and there is no tour")
         return self
+
+    @property
+    def is_placed(self) -> bool:
+        return any(value is not None for value in (self.position, self.positions, self.tour, self.latitude))
 
 
 class CoverageSection(FileOptions):

@@ -29,7 +29,7 @@ def split_into_boxes(points: np.ndarray, most_in_a_leaf: int) -> Boxes:
     leaves = 1 << ((size - 1) // most_in_a_leaf).bit_length()
     groups = np.arange(leaves * math.ceil(size / leaves))[None]
     columns = np.full((3, groups.size), np.nan)
-    columns[:, :size] = points[:-1].T
+    columns[:, :size] = points[:-1, :3].T
     while len(groups) < leaves:
         spots = columns.take(groups, axis=1)
         axes = (np.fmax.reduce(spots, axis=2) - np.fmin.reduce(spots, axis=2)).argmax(axis=0)

@@ -7,6 +7,7 @@ import numpy as np
 from wsnsim.compiled.stopwatch import off_the_clock
 from wsnsim.coverage.limits import require_at_most
 from wsnsim.network.neighbours import SINK
+from wsnsim.network.sinks import link_squared
 
 if TYPE_CHECKING:
     import networkx
@@ -14,22 +15,32 @@ if TYPE_CHECKING:
 MAX_LINKS = 5_000_000
 
 
-def link_graph(points: np.ndarray, range_squared: float) -> "networkx.Graph":
-    """Nodes are sensor indices and SINK, with `x` and `y`. Each pair in range has an edge with `distance`."""
+def link_graph(points: np.ndarray, sinks: np.ndarray, range_squared: float) -> "networkx.Graph":
+    """Nodes are sensor indices and SINK, with `x` and `y`. Each pair in range has an edge with `distance`.
+
+    `points` is a network's `radio_points`. Several `sinks` are one node, with `positions` for `x` and `y`.
+    """
     with off_the_clock():
         import networkx
         from scipy.spatial import KDTree
 
-    reach = min(np.sqrt(range_squared), 2 * np.linalg.norm(np.ptp(points, axis=0)) + 1)
-    tree = KDTree(points)
-    links = (tree.count_neighbors(tree, reach) - len(points)) // 2
+    sensors = points[:-1, :3]
+    reach = min(np.sqrt(range_squared), 2 * np.linalg.norm(np.ptp(sensors, axis=0)) + 1)
+    tree, everyone = KDTree(sensors), np.arange(len(sensors))
+    direct = everyone[link_squared(points, everyone, np.full(len(sensors), SINK)) <= range_squared]
+    links = (tree.count_neighbors(tree, reach) - len(sensors)) // 2 + len(direct)
     require_at_most(links, MAX_LINKS, "links in the network's graph", "Set or lower sensors.radio_range.")
-    pairs = tree.query_pairs(reach, output_type="ndarray")
-    pairs = pairs[np.lexsort(pairs.T[::-1])]
-    distances = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
-    names = np.append(np.arange(len(points) - 1), SINK)
+    to_sink = np.column_stack([direct, np.full(len(direct), len(sensors))])
+    pairs = np.vstack([tree.query_pairs(reach, output_type="ndarray"), to_sink])
+    senders, receivers = np.append(everyone, SINK)[pairs[np.lexsort(pairs.T[::-1])]].T
+    distances = np.sqrt(link_squared(points, senders, receivers))
     graph = networkx.Graph()
-    for name, (x, y, _) in zip(names.tolist(), points.tolist(), strict=True):
-        graph.add_node(name, x=x, y=y)
-    graph.add_weighted_edges_from(zip(*names[pairs].T.tolist(), distances.tolist(), strict=True), "distance")
+    for sensor, (x, y, _) in enumerate(sensors.tolist()):
+        graph.add_node(sensor, x=x, y=y)
+    places = sinks.tolist()
+    graph.add_node(
+        SINK, **({"positions": places} if len(places) > 1 else dict(zip("xy", places[0], strict=True)))
+    )
+    edges = zip(senders.tolist(), receivers.tolist(), distances.tolist(), strict=True)
+    graph.add_weighted_edges_from(edges, "distance")
     return graph

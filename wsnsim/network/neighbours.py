@@ -1,6 +1,8 @@
 """Distances and neighbour search inside kernels, where scipy's trees cannot be called.
 
-`points` is always float64 (sensors + 1, 3) with the sink in the last row, so that index SINK finds it.
+`points` is a network's `radio_points`: float64 (sensors + 1, 3) with the sink in the last row, so that index
+SINK finds it. With several sinks, SINK means the nearest, and a fourth column holds the squared distance to
+that. The last row is then just one of them, so measure to SINK with `distance_squared` alone.
 """
 
 import math
@@ -33,6 +35,8 @@ def empty_buckets(capacity: int) -> Buckets:
 
 @lean_kernel
 def distance_squared(points: np.ndarray, first: int, second: int) -> float:
+    if points.shape[1] > 3 and (first == SINK or second == SINK):
+        return points[max(first, second), 3]
     dx = points[first, 0] - points[second, 0]
     dy = points[first, 1] - points[second, 1]
     dz = points[first, 2] - points[second, 2]

@@ -29,7 +29,8 @@ from wsnsim.network.energy import (
 )
 from wsnsim.network.graph import link_graph
 from wsnsim.network.neighbours import NO_ROUTE, fewest_hops
-from wsnsim.network.places import field_of, refuse_buried, terrain_of, with_sink
+from wsnsim.network.places import field_of, placed_sensors, refuse_buried, terrain_of
+from wsnsim.network.sinks import checked_stay, is_list_of_places, nearest_sinks, placed_sinks, radio_points_of
 
 if TYPE_CHECKING:
     import networkx
@@ -50,6 +51,10 @@ class Network:
     sensors x targets; it needs no positions in the unit model, which is then the default.
     With neither `radius`, `targets` nor `table`, each sensor is its own target, as in clustering studies.
 
+    `sink` is [x, y] or [x, y, z], by default the field's centre. A list of such places gives several sinks,
+    and a packet goes to the nearest. Or `tour` lists the stops of one sink, which starts at the first, moves
+    on after every `stay` rounds (1 by default) and goes round again.
+
     `sensing` is the sensing model, a disk by default. Sectors need a `heading`, one or one each, in degrees
     counter-clockwise from +x. `terrain` is "peaks" or a function from arrays of x and y to heights: what
     has no height of its own then stands on it, and sensing distances are measured in three dimensions.
@@ -66,6 +71,8 @@ class Network:
         field: Field | tuple[float, float] | None = None,
         terrain: Terrain | str | None = None,
         sink: ArrayLike | None = None,
+        tour: ArrayLike | None = None,
+        stay: int | None = None,
         cell: float = 1.0,
         rule: str = "corners",
         targets: ArrayLike | None = None,
@@ -96,8 +103,15 @@ class Network:
         target_points = None if targets is None else point_array(targets, "targets")[:, :2]
         self.field = field_of(field, located[:, :2], target_points)
         self.terrain = terrain_of(terrain, self.field)
-        self.points = read_only(with_sink(located, self.field.center if sink is None else sink, self.terrain))
-        self.positions, self.sink = self.points[:-1, :2], self.points[-1, :2]
+        sensors = placed_sensors(located, self.terrain)
+        self.stay = checked_stay(stay, sink, tour)
+        self.tour = (
+            None if tour is None else read_only(placed_sinks(tour, "sink.tour", sensors, self.terrain))
+        )
+        if self.tour is not None:
+            sink = self.tour[0]
+        self._place_sinks(sensors, self.field.center if sink is None else sink)
+        self.positions = self.points[:-1, :2]
 
         default_energy = 1.0 if isinstance(self.energy_model, UnitEnergy) else 0.5
         charge = default_energy if energy is None else energy
@@ -122,6 +136,14 @@ class Network:
             self.coverage = self._map_sensing(Targets(len(target_points), target_points))
         else:
             self.coverage = self._map_sensing(Cells(self.field, cell, rule))
+
+    def _place_sinks(self, sensors: np.ndarray, given: ArrayLike) -> None:
+        name = "sink.positions" if is_list_of_places(given) else "sink.position"
+        self.sink_points = read_only(placed_sinks(given, name, sensors, self.terrain))
+        self.points = self.radio_points = read_only(radio_points_of(sensors, self.sink_points))
+        if len(self.sink_points) > 1:
+            # No one place is the sink, and code that takes the last row for it must not get a number.
+            self.points = read_only(np.vstack([sensors, np.full(3, np.nan)]))
 
     def _unplaced(self, table: ArrayLike | None, energy: ArrayLike | None) -> np.ndarray:
         if table is None:
@@ -169,11 +191,46 @@ class Network:
     def with_headings(self, headings: ArrayLike) -> "Network":
         """The same network with its sectors turned to these degrees."""
         _check_sensing(self.sensing, headings, None)
-        turned = copy.copy(self)
-        vars(turned).pop("upper_bound", None)
+        turned = self._fresh_copy()
         turned.headings = read_only(heading_per_sensor(headings, self.size, "headings"))
         turned.coverage = turned._map_sensing(self.coverage.elements)
         return turned
+
+    def with_sinks(self, sinks: ArrayLike) -> "Network":
+        """The same network with its sink, or a list of sinks, standing still at these places."""
+        moved = self._fresh_copy()
+        moved.tour = moved.stay = None
+        moved._place_sinks(self.points[:-1], sinks)
+        return moved
+
+    def _fresh_copy(self) -> "Network":
+        """A shallow copy that has yet to work anything out."""
+        fresh = copy.copy(self)
+        for name in vars(self).keys() & _WORKED_OUT:
+            del vars(fresh)[name]
+        fresh._lone_sink_reads = self._lone_sink_reads
+        return fresh
+
+    @property
+    def sinks(self) -> np.ndarray:
+        """Rows of x, y: one for each sink. A sink on a tour stands at its first stop."""
+        return self.sink_points[:, :2]
+
+    @property
+    def sink(self) -> np.ndarray:
+        """The sink's x, y. Of several sinks it is the first, and a run in which it is read warns of that."""
+        self._lone_sink_reads[0] += len(self.sink_points) > 1
+        return self.sink_points[0, :2]
+
+    @cached_property
+    def _lone_sink_reads(self) -> list[int]:
+        """Cached, since that keeps it out of a stored run's identity."""
+        return [0]
+
+    @cached_property
+    def nearest_sink(self) -> np.ndarray:
+        """For each sensor, the row of `sinks` that its packets to `wsnsim.SINK` go to."""
+        return read_only(nearest_sinks(self.points[:-1], self.sink_points)[0])
 
     @property
     def needed(self) -> int:
@@ -182,14 +239,17 @@ class Network:
 
     @cached_property
     def graph(self) -> "networkx.Graph":
-        """Radio links. Nodes are sensor indices and `wsnsim.SINK`; edges have a `distance`."""
+        """Radio links. Nodes are sensor indices and `wsnsim.SINK`; edges have a `distance`.
+
+        Several sinks are one node, and a sensor's edge to it is as long as the way to the nearest.
+        """
         import networkx
 
-        return networkx.freeze(link_graph(self.points, self.costs.range_squared))
+        return networkx.freeze(link_graph(self.radio_points, self.sinks, self.costs.range_squared))
 
     @cached_property
     def distance_to_sink(self) -> np.ndarray:
-        """In metres, heights included."""
+        """To the nearest sink, in metres, heights included."""
         return read_only(np.sqrt(squared_to_sink(self)))
 
     @cached_property
@@ -202,7 +262,7 @@ class Network:
         if self.radio_range is None:
             return alive.copy()
         hops = most_hops or self.size
-        return fewest_hops(self.points, alive.copy(), self.costs.range_squared, hops) != NO_ROUTE
+        return fewest_hops(self.radio_points, alive.copy(), self.costs.range_squared, hops) != NO_ROUTE
 
     @cached_property
     def upper_bound(self) -> int | None:
@@ -213,7 +273,8 @@ class Network:
         cheapest = round_costs(self.costs, np.zeros(1))[0]
         if cheapest == 0:
             return None
-        rounds = most_rounds_awake(self.energy, cheapest) * self.reachable(self.energy > 0)
+        at_every_stop = self if self.tour is None else self.with_sinks(self.tour)
+        rounds = most_rounds_awake(self.energy, cheapest) * at_every_stop.reachable(self.energy > 0)
         return lifetime_bound(self.coverage.per_element(rounds), self.needed, self.degree)
 
     def __repr__(self) -> str:
@@ -221,8 +282,17 @@ class Network:
         return f"<Network of {self.size} sensors over {elements.count} {elements.noun}s>"
 
 
+_WORKED_OUT = {name for name, member in vars(Network).items() if isinstance(member, cached_property)}
+
+
 def squared_to_sink(network: Network) -> np.ndarray:
-    return ((network.points[:-1] - network.points[-1]) ** 2).sum(axis=1)
+    """From each sensor to its nearest sink."""
+    return nearest_sinks(network.points[:-1], network.sink_points)[1]
+
+
+def lone_sink_reads(network: Network) -> int:
+    """How often `sink` has been read, of this network or a copy, while there were several."""
+    return network._lone_sink_reads[0]
 
 
 def missing_radius(user: str) -> InputError:

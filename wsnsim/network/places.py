@@ -1,7 +1,6 @@
-"""Where a network's field lies, and how high its sensors and its sink stand."""
+"""Where a network's field lies, and how high its sensors stand."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from wsnsim.coverage.elements import Field
 from wsnsim.coverage.limits import MAX_METRES
@@ -30,33 +29,18 @@ def terrain_of(given: Terrain | str | None, field: Field) -> Terrain | None:
     return Peaks(field.center)
 
 
-def with_sink(sensors: np.ndarray, sink: ArrayLike, terrain: Terrain | None) -> np.ndarray:
-    """x, y, z of the sensors and then the sink. Those with no z of their own stand on the terrain.
-
-    Without a terrain, such a sink stands at the sensors' mean height.
-    """
-    place = finite_array(sink, "sink.position")
-    if place.shape not in ((2,), (3,)):
-        raise InputError(f"sink.position must be [x, y] or [x, y, z], not {place.tolist()}.")
-    points = np.zeros((len(sensors) + 1, 3))
-    points[:-1, : sensors.shape[1]] = sensors
-    points[-1, 2] = points[:-1, 2].mean()
-    points[-1, : len(place)] = place
+def placed_sensors(given: np.ndarray, terrain: Terrain | None) -> np.ndarray:
+    """Rows of x, y, z. Sensors with no z of their own stand on the terrain."""
+    points = np.zeros((len(given), 3))
+    points[:, : given.shape[1]] = given
     if (farthest := np.abs(points).max(axis=1)).max() > MAX_METRES:
-        who = "sink.position" if farthest[:-1].max() <= MAX_METRES else f"Sensor {farthest[:-1].argmax()}"
         raise InputError(
-            f"{who} lies {farthest.max():.3g} m from the origin, and the limit is {MAX_METRES:g} m."
+            f"Sensor {farthest.argmax()} lies {farthest.max():.3g} m from the origin, and the limit is "
+            f"{MAX_METRES:g} m."
         )
-    if terrain is None:
-        return points
-    x, y = points[:, 0], points[:, 1]
-    if sensors.shape[1] == 2:
+    if terrain is not None and given.shape[1] == 2:
         remedy = "Keep the field and the sensors on a part that has heights; field.origin moves the field."
-        points[:-1, 2] = ground_heights(terrain, x[:-1], y[:-1], "a sensor", remedy)
-    if len(place) == 2:
-        points[-1:, 2] = ground_heights(
-            terrain, x[-1:], y[-1:], "the sink", "Give sink.position = [x, y, z]."
-        )
+        points[:, 2] = ground_heights(terrain, points[:, 0], points[:, 1], "a sensor", remedy)
     return points
 
 

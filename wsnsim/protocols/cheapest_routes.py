@@ -22,7 +22,7 @@ from wsnsim.network.boxes import (
 )
 from wsnsim.network.energy import Costs, send_cost
 from wsnsim.network.nearby import Spot, spot_of
-from wsnsim.network.neighbours import NO_ROUTE, SINK
+from wsnsim.network.neighbours import NO_ROUTE, SINK, distance_squared
 
 MOST_IN_A_LEAF = 64
 # A relay whose next offer falls due also makes those with hops up to this many times as dear.
@@ -179,21 +179,24 @@ def _settle(tree: Tree, search: Search, limit: float, points: np.ndarray, costs:
 
 @lean_kernel
 def _start(tree: Tree, search: Search, points: np.ndarray, costs: Costs) -> None:
+    """The first offer that each waiting sensor gets is the way straight to the sink."""
     boxes = search.boxes
     enclose(boxes, points, search.waiting)
     for leaf in range(len(boxes.counts)):
-        columns, least_due = search.columns[leaf], math.inf
+        columns, least_offer, least_due = search.columns[leaf], math.inf, math.inf
         for place in range(boxes.counts[leaf]):
-            columns[0, place], columns[1, place], columns[2, place] = spot_of(
-                points, boxes.members[leaf, place]
-            )
-            columns[3, place] = math.inf
+            member = boxes.members[leaf, place]
+            columns[0, place], columns[1, place], columns[2, place] = spot_of(points, member)
+            squared = distance_squared(points, member, SINK)
+            direct = tree.surcharge + send_cost(costs, 1.0, squared)
+            columns[3, place] = direct if squared <= costs.range_squared else math.inf
+            search.offered_by[leaf, place], least_offer = SINK, min(least_offer, columns[3, place])
+        _set_least(search.least_offer, leaf, least_offer)
         for sensor in boxes.everyone[leaf]:
             if sensor != PADDING:
                 search.due[sensor] = tree.prices[sensor] + tree.surcharge + costs.electronics
                 least_due = min(least_due, search.due[sensor])
         _set_least(search.least_due, leaf, least_due)
-    _offer(tree, search, SINK, math.inf, points, costs)
 
 
 @lean_kernel

@@ -97,7 +97,7 @@ def join_nearest_heads(
     for head in heads:
         plan.next_hop[head] = SINK
         plan.fuses[head] = True
-    many_heads = len(heads) > FEW_NODES
+    many_heads = len(heads) > FEW_NODES or nodes.points.shape[1] > 3  # `_measure_all` takes three columns
     # Few heads need no buckets, whose arrays, made for all sensors, then serve as scratch.
     choices, distances = buckets.starts, buckets.nodes.view(np.float64)
     if many_heads:

@@ -1,9 +1,10 @@
 """Compile a user's election into a planning kernel."""
 
+import dis
 import inspect
 import linecache
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from wsnsim.compiled.fingerprint import fingerprint
 from wsnsim.coverage.map import read_only
 from wsnsim.errors import InputError, PluginError
 from wsnsim.network.energy import Costs
+from wsnsim.network.network import Network
 from wsnsim.network.signal import read_signal
 from wsnsim.protocols.election import NOBODY, Ballot, Election, form_clusters
 from wsnsim.protocols.plan import PlanArrays
@@ -33,6 +35,8 @@ class CompiledNetwork(NamedTuple):
     initial_energy: np.ndarray
     positions: np.ndarray
     sink: np.ndarray
+    sinks: np.ndarray
+    nearest_sink: np.ndarray
     distance_to_sink: np.ndarray
     signal: np.ndarray
 
@@ -49,6 +53,17 @@ class ElectionMemory(NamedTuple):
     reachable: np.ndarray  # bool (sensors): in reach of the sink, if alive
     rounds_left: np.ndarray  # float64 (sensors)
     direct_cost: np.ndarray  # float64 (sensors)
+    sink: np.ndarray  # float64 (2)
+    sinks: np.ndarray  # float64 (sinks, 2)
+    nearest_sink: np.ndarray  # int64 (sensors)
+    distance_to_sink: np.ndarray  # float64 (sensors)
+
+
+def follow_sink(memory: ElectionMemory, network: Network) -> None:
+    """Show the election the sinks as they stand in `network`."""
+    memory.sink[:], memory.sinks[:] = network.sinks[0], network.sinks
+    memory.nearest_sink[:], memory.distance_to_sink[:] = network.nearest_sink, network.distance_to_sink
+    np.maximum(network.direct_cost, 1e-30, out=memory.direct_cost)
 
 
 @lean_kernel
@@ -85,7 +100,8 @@ def _planner_around(elect: Callable[..., Any], mark: Callable[[Any, np.ndarray],
     ) -> None:
         memory.round[0] = round_number
         for sensor in range(len(nodes.alive)):
-            memory.reachable[sensor] &= nodes.alive[sensor]
+            in_reach = memory.reachable[sensor] or costs.range_squared == np.inf  # it may have revived
+            memory.reachable[sensor] = in_reach and nodes.alive[sensor]
             memory.rounds_left[sensor] = (
                 nodes.energy[sensor] * memory.reachable[sensor] / memory.direct_cost[sensor]
             )
@@ -102,7 +118,14 @@ def compile_election(
     election: Election, culprit: str, view: NetworkView, awake: np.ndarray
 ) -> tuple[Planner, ElectionMemory]:
     network, function = view.initial, election.function
-    own = {"reachable": np.ones(network.size, bool), "rounds_left": np.zeros(network.size)}
+    own = {
+        "reachable": np.ones(network.size, bool),
+        "rounds_left": np.zeros(network.size),
+        "sink": np.empty(2),
+        "sinks": np.empty(network.sinks.shape),
+        "nearest_sink": np.empty(network.size, np.int64),
+        "distance_to_sink": np.empty(network.size),
+    }
     written = own | {"signal": signal_of(view).values}
     memory = ElectionMemory(
         windows=tuple(
@@ -112,9 +135,12 @@ def compile_election(
         parameters=_parameters_in_order(election, culprit),
         ballot=election.new_ballot(network),
         round=np.ones(1, np.int64),
-        direct_cost=np.maximum(network.direct_cost, 1e-30),
+        direct_cost=np.empty(network.size),
         **own,
     )
+    follow_sink(memory, network)
+    if "sink" in _attributes_read(function, set()):
+        memory.sink[:] = network.sink  # compiled code reads unseen, so this is the read that a run warns of
     examples = CompiledNetwork(1, *memory.windows), awake, np.random.default_rng(0), *memory.parameters
     try:
         return _planner(function, tuple(map(typeof, examples)), culprit), memory
@@ -122,6 +148,19 @@ def compile_election(
         raise
     except Exception as error:  # numba raises several kinds
         raise PluginError(f"{culprit} cannot be compiled. {_plain_reason(error, function)}") from error
+
+
+def _attributes_read(function: Any, seen: set[Any]) -> Iterator[str]:
+    """The names of those in its code, and in the kernels that it calls by a name of their own."""
+    seen.add(function)
+    codes = [function.__code__]
+    for code in codes:  # the list grows by the functions defined within
+        codes += [constant for constant in code.co_consts if inspect.iscode(constant)]
+        yield from (step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_ATTR")
+    outside = inspect.getclosurevars(function)
+    for value in (outside.globals | outside.nonlocals).values():  # type: ignore[operator]
+        if inspect.isfunction(callee := getattr(value, "py_func", None)) and callee not in seen:
+            yield from _attributes_read(callee, seen)
 
 
 def _parameters_in_order(election: Election, culprit: str) -> tuple[Any, ...]:

@@ -82,7 +82,8 @@ def expected_rounds(network: Network, p: float) -> float:
     costs, charged = network.costs, network.energy > 0
     if not charged.any():
         return 0.0
-    to_sink = np.linalg.norm(network.points[:-1][charged] - network.points[-1], axis=1).mean()
+    at_stops = [network] if network.tour is None else map(network.with_sinks, network.tour)
+    to_sink = np.mean([there.distance_to_sink[charged].mean() for there in at_stops])
     to_head_squared = network.field.width * network.field.height / (2 * math.pi * max(1, p * charged.sum()))
     as_head, as_member, unamplified = round_costs(costs, np.array([to_sink**2, to_head_squared, 0]))
     fusing = costs.frames * costs.packet_bits * (costs.receiving + costs.aggregation)

@@ -140,16 +140,14 @@ class Eeuc(CompiledProtocol):
                 f"EEUC's competition_radius of {widest:g} m is beyond sensors.radio_range, so rivals could "
                 f"not hear each other. With {radio_range / 2:g} m or less, a head reaches all its relays."
             )
-        to_sink = np.linalg.norm(network.points[:-1] - network.points[-1], axis=1)
-        nearness = (to_sink.max() - to_sink) / (np.ptp(to_sink) or 1)
-        tentative, heads, onward, found = np.empty((4, network.size), np.int64)
-        return EeucMemory(
+        nearest_first, tentative, heads, onward, found = np.empty((5, network.size), np.int64)
+        memory = EeucMemory(
             tentative_share=float(self.tentative_share),
             widest_radius=float(widest),
             direct_distance=float(self.direct_distance),
-            radii=widest * (1 - self.shrink * nearness),
-            to_sink=to_sink,
-            nearest_first=np.argsort(to_sink, kind="stable"),
+            radii=np.empty(network.size),
+            to_sink=np.empty(network.size),
+            nearest_first=nearest_first,
             standing=np.zeros(network.size, bool),
             tentative=tentative,
             heads=heads,
@@ -157,3 +155,11 @@ class Eeuc(CompiledProtocol):
             found=found,
             buckets=empty_buckets(network.size),
         )
+        self.follow_sink(memory, network)
+        return memory
+
+    def follow_sink(self, memory: EeucMemory, network: Network) -> None:
+        to_sink = memory.to_sink[:] = network.distance_to_sink
+        nearness = (to_sink.max() - to_sink) / (np.ptp(to_sink) or 1)
+        memory.radii[:] = memory.widest_radius * (1 - self.shrink * nearness)
+        memory.nearest_first[:] = np.argsort(to_sink, kind="stable")

@@ -74,7 +74,7 @@ class Election:
         """One round's plan, for plug-ins that build on this protocol."""
         deployed = network.initial
         awake = sensor_mask(awake, deployed.size) & network.alive
-        nodes = Nodes(deployed.points, network.energy.copy(), network.alive.copy(), awake)
+        nodes = Nodes(deployed.radio_points, network.energy.copy(), network.alive.copy(), awake)
         ballot, plan = self.new_ballot(deployed), self.new_plan(deployed)
         count_votes(self(network, read_only(awake), rng), ballot)
         require_awake(form_clusters(ballot, nodes, deployed.costs, plan), nodes)

@@ -87,6 +87,10 @@ class Leach(ClusterProtocol):
         if multi_hop:
             self.most_hops = None
 
+    def rotation(self, network: Network) -> float | None:
+        """The share of heads, if they rotate by LEACH's threshold and send straight to the sink."""
+        return None if self.multi_hop else self.p
+
     def new_memory(self, network: Network) -> LeachMemory:
         return LeachMemory(
             head_share=float(self.p),

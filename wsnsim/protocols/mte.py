@@ -60,3 +60,7 @@ class Mte(CompiledProtocol):
         # The sink receives for free, but charging it adds the same to every way.
         tree = empty_tree(size, surcharge=-electronics if self.amplifier_only else electronics)
         return MteMemory(tree, np.zeros(size, bool), np.full(size, NO_ROUTE), new_search(network.points))
+
+    def follow_sink(self, memory: MteMemory, network: Network) -> None:
+        memory.was_awake.fill(False)
+        prune(memory.tree, memory.was_awake, False)

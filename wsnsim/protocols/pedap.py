@@ -42,7 +42,8 @@ def plan_pedap(
     if note_changes(memory.was_awake, nodes.awake) != (0, 0) or is_due:
         if memory.power_aware:
             for sensor in sensors:
-                tree.weights[sensor] = memory.first_charges[sensor] / nodes.energy[sensor]
+                # Harvest can fill a battery beyond its first charge, which may have been nothing.
+                tree.weights[sensor] = max(memory.first_charges[sensor] / nodes.energy[sensor], 1.0)
         sort_sensors(sensors, tree.weights, 1.0, memory.by_weight)
         grow_tree(tree, memory.by_weight[: len(sensors)], nodes, costs)
         if costs.control_bits > 0:
@@ -79,3 +80,6 @@ class Pedap(CompiledProtocol):
             by_weight=np.empty(network.size, np.int64),
             tree=empty_tree(network.size),
         )
+
+    def follow_sink(self, memory: PedapMemory, network: Network) -> None:
+        memory.was_awake.fill(False)  # so the tree is grown again

@@ -146,3 +146,7 @@ class Pegasis(CompiledProtocol):
             queue=by_sensor(),
             buckets=empty_buckets(network.size),
         )
+
+    def follow_sink(self, memory: Chain, network: Network) -> None:
+        memory.was_awake.fill(False)  # so the chain is built again
+        memory.piece_count[0] = 0

@@ -19,7 +19,7 @@ _NO_SIGNAL = Signal(np.zeros(1, np.uint64), np.zeros(0, np.int64), np.zeros(0))
 class Nodes(NamedTuple):
     """What a planning kernel may read."""
 
-    points: np.ndarray  # float64 (sensors + 1, 3), the sink last
+    points: np.ndarray  # a network's `radio_points`, with the sinks where they stand now
     energy: np.ndarray  # float64 (sensors)
     alive: np.ndarray  # bool (sensors)
     awake: np.ndarray  # bool (sensors): awake and alive
@@ -43,6 +43,9 @@ class CompiledProtocol(ABC):
     def new_memory(self, network: Network) -> Any:
         """The kernel's first argument, for a new run."""
 
+    def follow_sink(self, memory: Any, network: Network) -> None:  # noqa: B027
+        """Called between rounds once a sink has moved, to put right what `memory` holds of its old place."""
+
     def new_plan(self, network: Network) -> PlanArrays:
         charged = network.traffic.control_bits > 0
         return empty_plan(network.size, self.messages_per_sensor * network.size + 1 if charged else 0)
@@ -54,7 +57,11 @@ class CompiledProtocol(ABC):
             self._run = network, self.new_memory(deployed)
         living_awake = sensor_mask(awake, deployed.size) & network.alive
         nodes = Nodes(
-            deployed.points, network.energy.copy(), network.alive.copy(), living_awake, signal_of(network)
+            deployed.radio_points,
+            network.energy.copy(),
+            network.alive.copy(),
+            living_awake,
+            signal_of(network),
         )
         plan = self.new_plan(deployed)
         type(self).planner(self._run[1], nodes, deployed.costs, network.round, plan, rng)

@@ -89,9 +89,10 @@ def wake_relays(nodes: Nodes, costs: Costs, plan: PlanArrays) -> None:
             continue
         column = int(min(max((points[node, 0] - left) / side, 0.0), across - 1))
         row = int(min(max((points[node, 1] - bottom) / side, 0.0), across - 1))
-        for near_row in range(max(0, row - 1), min(across, row + 2)):
-            first = buckets.starts[near_row * across + max(0, column - 1)]
-            for place in range(first, buckets.starts[near_row * across + min(across, column + 2)]):
+        near = across if node == SINK else 1  # there may be a sink beside any bucket
+        for near_row in range(max(0, row - near), min(across, row + near + 1)):
+            first = buckets.starts[near_row * across + max(0, column - near)]
+            for place in range(first, buckets.starts[near_row * across + min(across, column + near + 1)]):
                 sensor = buckets.nodes[place]
                 if price[sensor] <= offered or (routed[sensor] and next_hop[sensor] != node):
                     continue

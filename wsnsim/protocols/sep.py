@@ -80,6 +80,10 @@ class Sep(ClusterProtocol):
         self.p = checked_head_share(p)
         self.sink_as_head = sink_as_head
 
+    def rotation(self, network: Network) -> float | None:
+        """As `Leach.rotation`, which SEP has only where the batteries are equal."""
+        return self.p if (relative_charges(network) == 1).all() else None
+
     def new_memory(self, network: Network) -> SepMemory:
         shares = np.clip(self.p * relative_charges(network), LEAST_SHARE, 1)
         epoch_rounds = np.round(1 / shares).astype(np.int64)

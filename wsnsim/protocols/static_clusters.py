@@ -11,6 +11,7 @@ from wsnsim.network.network import Network
 from wsnsim.protocols.annealed_heads import AnnealedProtocol, Annealer, form_annealed_clusters, new_annealer
 from wsnsim.protocols.plan import ALL_LIVING, PlanArrays, add_message, empty_plan
 from wsnsim.protocols.planner import Nodes
+from wsnsim.protocols.rosters import reaches_sink
 
 
 class StaticMemory(NamedTuple):
@@ -55,7 +56,7 @@ def plan_static_clusters(
         if not nodes.awake[sensor] or hop == NO_ROUTE:
             continue
         last = sensor if hop == SINK else hop
-        if nodes.alive[last]:
+        if nodes.alive[last] and reaches_sink(last, nodes, costs):  # the sink may have moved away
             plan.next_hop[sensor] = hop
             plan.next_hop[last] = SINK
             plan.fuses[last] = memory.clusters.fuses[last]

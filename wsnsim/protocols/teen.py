@@ -75,6 +75,10 @@ class Teen(ClusterProtocol):
         self.hard_threshold, self.soft_threshold = hard_threshold, soft_threshold
         self.count_time = None if count_time is None else checked_rounds("count_time", count_time)
 
+    def rotation(self, network: Network) -> float | None:
+        """As `Leach.rotation`."""
+        return self.p
+
     def new_memory(self, network: Network) -> TeenMemory:
         return TeenMemory(
             leach=Leach(self.p).new_memory(network),
