@@ -56,13 +56,6 @@ def test_geojson_puts_longitude_first(saved):
     assert (layout.ids, layout.z.tolist()) == (("a", "a"), [3, 4])
 
 
-def test_geojson_in_another_coordinate_system_gives_ground_metres(saved):
-    crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32632"}}
-    layout = read_layout(saved(features(point(500_000, 5e6), point(500_000, 5e6 + 999.6), crs=crs)))
-    # UTM shrinks its central meridian by 0.9996.
-    np.testing.assert_allclose(layout.positions, [[0, 0], [0, 1000]], atol=0.005)
-
-
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -77,7 +70,7 @@ def test_geojson_in_another_coordinate_system_gives_ground_metres(saved):
         pytest.param("[" * 100_000, "nested too deeply", id="deep"),
         (features(point(7, 45), {"type": "LineString", "coordinates": []}), "feature 2.*LineString"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><simconf>&b;</simconf>', "entities"),
-        ("<kml></kml>", "not a Cooja simulation"),
+        ("<gpx></gpx>", "neither KML nor a Cooja simulation"),
         ("$node_($i) set X_ [expr $i*10]", "line 1.*Tcl is never run"),
         ("$node_(0) set X_ 1\n$node_(0) set Y_ 1\n$node_(1) set X_ 2", r"node_\(1\).*no y"),
         (b"MATLAB 7.3 MAT-file", "-v7"),

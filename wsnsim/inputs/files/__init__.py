@@ -1,9 +1,20 @@
 """Readers of users' files. Each returns checked data or raises an InputError that names the cause."""
 
+from wsnsim.inputs.files.area import read_area
 from wsnsim.inputs.files.coverage_table import read_coverage_table
 from wsnsim.inputs.files.layout import Layout, read_layout
 from wsnsim.inputs.files.projection import Projection
+from wsnsim.inputs.files.shapefiles import companion_files
 from wsnsim.inputs.files.terrain import read_terrain
 from wsnsim.inputs.files.text import read_text
 
-__all__ = ["Layout", "Projection", "read_coverage_table", "read_layout", "read_terrain", "read_text"]
+__all__ = [
+    "Layout",
+    "Projection",
+    "companion_files",
+    "read_area",
+    "read_coverage_table",
+    "read_layout",
+    "read_terrain",
+    "read_text",
+]

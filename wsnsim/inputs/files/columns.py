@@ -5,26 +5,28 @@ from collections.abc import Mapping, Sequence
 from wsnsim.errors import InputError, suggest
 from wsnsim.inputs.files.headers import folded, id_rank, role_of, split_unit
 from wsnsim.inputs.files.numbers import looks_numeric, split_pair
+from wsnsim.inputs.files.parts import PartChoice, as_toml
 from wsnsim.inputs.files.table import Table, counted, listed, quoted
 
 ColumnSetting = Mapping[str, str | int] | Sequence[str] | None
 
 ATTRIBUTES = ("z", "energy", "radius", "heading")
+LABELS = ("id", "type")
 _FRAMES = (("x", "y"), ("latitude", "longitude"), ("xy",), ("latlon",), ("lonlat",), ("pair",))
 _POSITION_ROLES = {role for frame in _FRAMES for role in frame}
-_ROLES = ("id", *ATTRIBUTES, *(_POSITION_ROLES - {"pair"}))
+_ROLES = (*LABELS, *ATTRIBUTES, *(_POSITION_ROLES - {"pair"}))
 _SHORT_ROLES = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}
+_WITHOUT_POSITION = {"id", "energy"}
 _UNUSED = ("", "skip")
-_SUBJECT_WORDS = {"sensors": ("sensor", "node", "mote", "camera"), "targets": ("target",)}
 
 
 class ColumnChoice:
     """The `columns` setting, checked, and its application to a table."""
 
-    def __init__(self, columns: ColumnSetting, section: str) -> None:
+    def __init__(self, columns: ColumnSetting, section: str, part: str | None = None) -> None:
         self.section = section
         self.setting = f"{section}.columns"
-        self.subject = "targets" if section == "coverage" else "sensors"
+        self.part = PartChoice(part, section)
         self.wanted: dict[str, str | int] = {}
         self._listed: int | None = None
         pairs: list[tuple[str, str | int]] = []
@@ -48,13 +50,27 @@ class ColumnChoice:
     def names_position(self) -> bool:
         return any(self.wanted.get(role, "") not in _UNUSED for role in _POSITION_ROLES)
 
-    def is_for_section(self, name: str) -> bool:
-        """Whether the name of a sheet, key or variable says that it holds what is being read."""
-        return any(word in name.lower() for word in _SUBJECT_WORDS[self.subject])
+    def advice_without(self, role: str) -> str:
+        """The setting as it is now, but with `role` turned off."""
+        if self._listed is not None:
+            by_number = {column: name for name, column in self.wanted.items() if name != role}
+            names = [as_toml(by_number.get(number, "skip")) for number in range(1, self._listed + 1)]
+            return f"{self.setting} = [{', '.join(names)}]"
+        pairs = (self.wanted | {role: "skip"}).items()
+        entries = [f"{name} = {as_toml(at) if isinstance(at, str) else at}" for name, at in pairs]
+        return f"{self.setting} = {{{', '.join(entries)}}}"
 
-    def is_for_others(self, name: str) -> bool:
-        is_for_some = any(word in name.lower() for words in _SUBJECT_WORDS.values() for word in words)
-        return is_for_some and not self.is_for_section(name)
+    def for_companion(self, companion: Table, table: Table) -> "ColumnChoice":
+        """The choice of position for another table in the same file, which may be laid out alike."""
+        is_alike = (companion.names or len(companion.columns)) == (
+            table.names[: len(companion.columns)] if table.names else len(table.columns)
+        )
+        wanted = {
+            role: column
+            for role, column in self.wanted.items()
+            if role in (*_POSITION_ROLES, "z") and (is_alike or column in (companion.names or ()))
+        }
+        return ColumnChoice(wanted, self.section)
 
     def is_header(self, cells: Sequence[str]) -> bool:
         named = {
@@ -68,10 +84,10 @@ class ColumnChoice:
         frames = (
             _FRAMES[:2] if any(map(looks_numeric, cells)) or any(map(split_pair, cells)) else _FRAMES[:-1]
         )
-        return any(roles.issuperset(frame) for frame in frames)
+        return any(roles.issuperset(frame) for frame in frames) or roles >= _WITHOUT_POSITION
 
-    def assign(self, table: Table) -> dict[str, int]:
-        """The column of each role. Exactly one way of giving the position is among them."""
+    def assign(self, table: Table, needs_position: bool = True) -> dict[str, int]:
+        """The column of each role. At most one way of giving the position is among them."""
         if self._listed is not None and self._listed > len(table.columns):
             raise InputError(
                 f"{self.setting} lists {self._listed} columns, but {table.source} has {len(table.columns)}."
@@ -84,9 +100,22 @@ class ColumnChoice:
         elif "id" in table.fixed_roles:
             roles.setdefault("id", table.fixed_roles["id"])
         position = _POSITION_ROLES & roles.keys()
-        if not any(position == set(frame) for frame in _FRAMES):
+        if not position and "energy" in roles and not self._has_stray_numbers(table, roles):
+            if needs_position or "id" not in roles:
+                raise InputError(
+                    f"{table.source} has energy but no positions. Add columns x and y, or give it "
+                    "a column id and set coverage.table to say which sensor covers which target."
+                )
+        elif not any(position == set(frame) for frame in _FRAMES):
             raise self._no_position(table, position)
         return roles
+
+    def _has_stray_numbers(self, table: Table, roles: Mapping[str, int]) -> bool:
+        """Whether columns with no role may be positions under names that are not known."""
+        if self._listed is not None or {"id", "energy"} <= self.wanted.keys():
+            return False
+        spare = [cells for at, cells in enumerate(table.columns) if at not in roles.values()]
+        return sum(looks_numeric(str(cells[0])) for cells in spare) >= 2
 
     def _locate(self, table: Table, role: str) -> int:
         wanted, names = self.wanted[role], table.names or []
@@ -138,6 +167,8 @@ class ColumnChoice:
                 roles[role] = (
                     columns[0] if len(columns) == 1 else min(columns, key=lambda at: id_rank(names[at]))
                 )
+            elif role == "type":
+                roles[role] = columns[0]
             elif role in frame or role in ATTRIBUTES:
                 if len(columns) > 1:
                     raise InputError(

@@ -1,5 +1,6 @@
 """Which sensor covers which target, as a list of pairs."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 from wsnsim.errors import InputError
 from wsnsim.inputs.files.delimited import read_delimited
 from wsnsim.inputs.files.headers import folded
-from wsnsim.inputs.files.numbers import read_numbers
+from wsnsim.inputs.files.numbers import read_numbers, without_text_marker
 from wsnsim.inputs.files.table import Table, counted, listed, quoted
 from wsnsim.inputs.files.text import decode, read_bytes
 
@@ -17,12 +18,20 @@ _ENDINGS = ("", "s", "id", "index", "idx", "no", "number")
 _LARGEST_INDEX = 2**31 - 1
 
 
-def read_coverage_table(path: Path, encoding: str | None = None) -> np.ndarray:
-    """Rows of (sensor, target), both counted from 0, as an int64 array of shape (K, 2)."""
+def read_coverage_table(
+    path: Path, encoding: str | None = None, ids: Sequence[str] | None = None
+) -> np.ndarray:
+    """Rows of (sensor, target), both counted from 0, as an int64 array of shape (K, 2).
+
+    With `ids`, the file names its sensors by those, and each comes back as its place among them.
+    """
     text = decode(read_bytes(path), path, encoding, "coverage.encoding").text
     table = read_delimited(text, str(path), lambda cells: all(_named_columns(cells).values()))
     roles = _roles(table)
-    pairs = np.column_stack(list(read_numbers(table, roles, {}).values()))
+    values = read_numbers(table, roles if ids is None else {"target": roles["target"]}, {})
+    if ids is not None:
+        values["sensor"] = _places_among(ids, table, roles["sensor"])
+    pairs = np.column_stack([values["sensor"], values["target"]])
     is_index = (pairs >= 0) & (pairs <= _LARGEST_INDEX) & (pairs == np.floor(pairs))
     for row, side in np.argwhere(~is_index):
         if not table.is_filler(row):
@@ -32,6 +41,30 @@ def read_coverage_table(path: Path, encoding: str | None = None) -> np.ndarray:
     if not len(pairs):
         raise InputError(f"{path} has no rows of data.")
     return pairs.astype(np.int64)
+
+
+def _places_among(ids: Sequence[str], table: Table, column: int) -> np.ndarray:
+    places: dict[str, int] = {}
+    for place, name in enumerate(ids):
+        if places.setdefault(_plain_id(name), place) != place:
+            raise InputError(f"sensors.file has the id {quoted(name)} twice. Give each sensor its own.")
+    found = np.array([places.get(_plain_id(cell), np.nan) for cell in table.columns[column]], float)
+    for row in np.flatnonzero(np.isnan(found)).tolist():
+        if not table.is_filler(row):
+            known = listed([quoted(name) for name in ids], 5)
+            raise table.fault(
+                row,
+                column,
+                f", which is not among the ids in sensors.file: {known}. Use the same ids in both.",
+            )
+    return found
+
+
+def _plain_id(name: str) -> str:
+    """A spreadsheet turns 007 into 7, and pandas into 7.0."""
+    name = without_text_marker(name.strip())
+    number = re.fullmatch(r"0*([0-9]+)(?:[.,]0+)?", name[:100])
+    return number[1] if number else name
 
 
 def _named_columns(names: Sequence[str]) -> dict[str, list[int]]:

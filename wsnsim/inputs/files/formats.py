@@ -1,4 +1,4 @@
-"""Recognises a layout file by its content, since names and extensions often mislead."""
+"""Recognises a file by its content, since names and extensions often mislead."""
 
 import re
 from pathlib import Path
@@ -6,50 +6,159 @@ from pathlib import Path
 from wsnsim.errors import InputError
 from wsnsim.inputs.files.arrays import read_npy
 from wsnsim.inputs.files.columns import ColumnChoice
+from wsnsim.inputs.files.containers import ZIP_SIGNATURE, Archive, parse_xml
 from wsnsim.inputs.files.delimited import read_delimited
-from wsnsim.inputs.files.json_records import read_json
+from wsnsim.inputs.files.features import Features, point_table
+from wsnsim.inputs.files.geojson import geojson_features, is_geojson
+from wsnsim.inputs.files.json_records import json_table, parse_json
+from wsnsim.inputs.files.kml import KML_ROOTS, kml_features
 from wsnsim.inputs.files.matlab import read_mat
+from wsnsim.inputs.files.reference_systems import WGS84
+from wsnsim.inputs.files.shapefiles import (
+    COMPANION_SUFFIXES,
+    SHAPEFILE_SIGNATURE,
+    companion_files,
+    shapefile_features,
+)
 from wsnsim.inputs.files.simulators import read_cooja, read_ns2
-from wsnsim.inputs.files.table import Table
-from wsnsim.inputs.files.text import decode, read_bytes
+from wsnsim.inputs.files.table import Table, listed, quoted
+from wsnsim.inputs.files.text import Decoded, decode, read_bytes
 from wsnsim.inputs.files.workbook import read_xlsx
 
-_UNSUPPORTED = {
+TIFF_SIGNATURES = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
+_NOT_LAYOUTS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as .xlsx or CSV",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
     b"\x89HDF": "an HDF5 file. Export the positions as CSV",
-    b"MATLAB 7.3": "a MATLAB 7.3 file. Save it again with save(..., '-v7')",
-    b"# Created by Octave": "in Octave's text format. Save it again with save -v7",
+    b"SQLite format 3": "a GeoPackage or another SQLite database. Export the layer as GeoJSON",
+    b"MATLAB 7.3": "a MATLAB 7.3 file. Load it and save it again with save('nodes.mat', '-v7')",
+    b"# Created by Octave": "in Octave's text format. Load it and save it again with save -v7 nodes.mat",
+    **dict.fromkeys(
+        TIFF_SIGNATURES, "a TIFF image, which holds no positions. Give a GeoTIFF of heights as field.terrain"
+    ),
 }
 
 
-def read_table(path: Path, choice: ColumnChoice, encoding: str | None) -> tuple[Table, str | None]:
+def read_table(
+    path: Path, choice: ColumnChoice, encoding: str | None, skip_lines: int = 0
+) -> tuple[Table, str | None]:
     """The file's table, and its encoding if that had to be guessed."""
-    data, source = read_bytes(path), str(path)
-    for signature, problem in _UNSUPPORTED.items():
+    data, source = _read_supported(path), str(path)
+    if data.startswith(ZIP_SIGNATURE) and _is_workbook(Archive(data, source)):
+        return read_xlsx(data, source, choice, skip_lines), None
+    if table := _read_binary_table(data, path, choice, encoding):
+        if skip_lines:
+            raise InputError(f"{path} has no lines to skip. Remove {choice.section}.skip_lines.")
+        return table, None
+    decoded = _decode(data, path, encoding, f"{choice.section}.encoding")
+    table = _read_text_table(_without_lines(decoded.text, skip_lines), path, choice)
+    return table, decoded.guessed_encoding
+
+
+def read_features(path: Path) -> Features:
+    data, source = _read_supported(path), str(path)
+    if features := _read_binary_features(data, path, None):
+        return features
+    text = _decode(data, path, None, None).text
+    if _is_json(text, path) and is_geojson(document := parse_json(text, source)):
+        return geojson_features(document, source)
+    if _is_xml(text) and (root := parse_xml(text, source)).tag in KML_ROOTS:
+        return kml_features(root, source)
+    raise InputError(
+        f"{path} is not GeoJSON, KML, KMZ or a shapefile. Save the outline as one of those, "
+        'such as {"type": "Polygon", "coordinates": [[[0, 0], [9, 0], [9, 9], [0, 0]]]}.'
+    )
+
+
+def _read_supported(path: Path) -> bytes:
+    if path.suffix.lower() in (".shx", *COMPANION_SUFFIXES) and path.with_suffix(".shp").is_file():
+        raise InputError(f"{path} is one part of a shapefile. Name {path.with_suffix('.shp').name} instead.")
+    data = read_bytes(path)
+    for signature, problem in _NOT_LAYOUTS.items():
         if data.startswith(signature):
             raise InputError(f"{path} is {problem}.")
-    if data.startswith(b"PK\x03\x04"):
-        return read_xlsx(data, source, choice), None
+    return data
+
+
+def _is_workbook(archive: Archive) -> bool:
+    return any(re.fullmatch(r"xl/workbook\w*\.xml", name) for name in archive.names)
+
+
+def _read_binary_table(data: bytes, path: Path, choice: ColumnChoice, encoding: str | None) -> Table | None:
     if data.startswith(b"\x93NUMPY"):
-        return read_npy(data, source), None
+        choice.part.refuse(str(path))
+        return read_npy(data, str(path))
     if data[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
-        return read_mat(data, source, choice), None
-    decoded = decode(data, path, encoding or _declared_encoding(data), f"{choice.section}.encoding")
-    return _read_text_format(decoded.text, path, choice), decoded.guessed_encoding
+        return read_mat(data, str(path), choice)
+    features = _read_binary_features(data, path, encoding)
+    return point_table(features, choice.part, features.crs) if features else None
 
 
-def _declared_encoding(data: bytes) -> str | None:
+def _read_binary_features(data: bytes, path: Path, encoding: str | None) -> Features | None:
+    source = str(path)
+    if data.startswith(SHAPEFILE_SIGNATURE):
+        companions = {other.suffix.lower(): read_bytes(other) for other in companion_files(path)}
+        return shapefile_features(data, companions, source, encoding)
+    if not data.startswith(ZIP_SIGNATURE):
+        return None
+    archive = Archive(data, source)
+    maps = archive.ending_in(".kml") or archive.ending_in(".shp")
+    if "doc.kml" in maps:  # a KMZ's main document
+        maps = ["doc.kml"]
+    if len(maps) != 1:
+        inside = listed([quoted(name) for name in maps or archive.names], 5)
+        raise InputError(
+            f"{source} is a zip archive but not an .xlsx workbook, a KMZ or one shapefile; it holds "
+            f"{inside}. Unpack it and name one file, or save the positions as .xlsx, CSV or .npy."
+        )
+    content = archive.read(maps[0])
+    if maps[0].lower().endswith(".kml"):
+        return kml_features(parse_xml(_decode(content, path, encoding, None).text, source), source)
+    stem = maps[0][:-4].lower()
+    beside = {end: archive.read(name) for end in COMPANION_SUFFIXES for name in archive.ending_in(stem + end)}
+    return shapefile_features(content, beside, source, encoding)
+
+
+def _decode(data: bytes, path: Path, encoding: str | None, setting: str | None) -> Decoded:
     declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w.-]+)", data[:200])
     # A declaration that reads as ASCII cannot be in UTF-16, whatever it says.
-    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
+    if not encoding and declared and not declared[1].lower().startswith(b"utf"):
+        encoding = declared[1].decode()
+    return decode(data, path, encoding, setting)
 
 
-def _read_text_format(text: str, path: Path, choice: ColumnChoice) -> Table:
-    if path.suffix.lower() in (".json", ".geojson", ".jsonl") or re.match(r"\s*(\{|\[\s*[\[{])", text):
-        return read_json(text, str(path), choice)
-    if re.match(r"\s*<[?!a-z]", text):
-        return read_cooja(text, str(path))
+def _without_lines(text: str, count: int) -> str:
+    """The first lines are left blank, so that the others keep their numbers."""
+    if not count:
+        return text
+    *skipped, rest = text.split("\n", count)
+    return "\n" * count + rest if len(skipped) == count else ""
+
+
+def _is_json(text: str, path: Path) -> bool:
+    return path.suffix.lower() in (".json", ".geojson", ".jsonl") or bool(
+        re.match(r"\s*(\{|\[\s*[\[{])", text)
+    )
+
+
+def _is_xml(text: str) -> bool:
+    return bool(re.match(r"\s*<[?!a-zA-Z]", text))
+
+
+def _read_text_table(text: str, path: Path, choice: ColumnChoice) -> Table:
+    source = str(path)
+    if _is_json(text, path):
+        document = parse_json(text, source)
+        if not is_geojson(document):
+            return json_table(document, source, choice)
+        features = geojson_features(document, source)
+        return point_table(features, choice.part, features.crs or WGS84)
+    root = parse_xml(text, source) if _is_xml(text) else None
+    if root is not None and root.tag in KML_ROOTS:
+        return point_table(kml_features(root, source), choice.part, WGS84)
+    choice.part.refuse(source)
+    if root is not None:
+        return read_cooja(root, source)
     if "X_" in text and re.search(r"set[ \t]+X_\s", text):
-        return read_ns2(text, str(path))
-    return read_delimited(text, str(path), choice.is_header)
+        return read_ns2(text, source)
+    return read_delimited(text, source, choice.is_header)

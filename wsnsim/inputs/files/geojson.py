@@ -1,14 +1,16 @@
-"""The points of a GeoJSON document as records."""
+"""The features of a GeoJSON document."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from wsnsim.errors import InputError
-from wsnsim.inputs.files.table import quoted
+from wsnsim.inputs.files.features import Feature, Features
+from wsnsim.inputs.files.records import DEEPEST
+from wsnsim.inputs.files.reference_systems import system_named
 
-_AXES = {"longitude": "geometry longitude", "latitude": "geometry latitude", "z": "geometry z"}
-_KINDS = ("FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint")
+_SHAPES = ("Point", "LineString", "Polygon")
+_MULTIPLES = tuple(f"Multi{shape}" for shape in _SHAPES)
+_KINDS = ("FeatureCollection", "Feature", "GeometryCollection", *_SHAPES, *_MULTIPLES)
 
 
 def is_geojson(document: Any) -> bool:
@@ -20,66 +22,44 @@ def is_geojson(document: Any) -> bool:
     )
 
 
-def position_roles(names: Sequence[str]) -> dict[str, int]:
-    return {role: names.index(name) for role, name in _AXES.items() if name in names}
-
-
-def feature_records(document: Any, source: str) -> tuple[list[dict[str, Any]], list[int]]:
-    """A record for each point, and the number of the feature that it is from."""
-    features = document
+def geojson_features(document: Any, source: str) -> Features:
+    members = document
     if isinstance(document, dict):
-        features = document.get("features", document.get("geometries", [document]))
-    if not isinstance(features, list):
-        raise InputError(f'{source}: "features" must be a list of features.')
-    records, places = [], []
-    for number, feature in enumerate(features, 1):
-        feature = _object(feature)
-        shared = _object(feature.get("properties"))
-        if "id" in feature and "id" not in map(str.lower, shared):
-            shared = {"id": feature["id"], **shared}
-        for point in _points(_object(feature.get("geometry", feature))):
-            records.append(dict(zip(_AXES.values(), point, strict=False)) | shared)
-            places.append(number)
-    if isinstance(document, dict) and document.get("crs"):
-        _convert_to_degrees(records, document["crs"], source)
-    return records, places
+        members = document.get("features", document.get("geometries", [document]))
+    if not isinstance(members, list):
+        raise InputError(f'{source}: "features" must be a list. Put the features in square brackets.')
+    items = []
+    for number, member in enumerate(map(_object, members), 1):
+        properties = _object(member.get("properties"))
+        if "id" in member and "id" not in map(str.lower, properties):
+            properties = {"id": member["id"], **properties}
+        items += [
+            Feature(number, kind, coordinates, properties)
+            for kind, coordinates in single_shapes(_object(member.get("geometry", member)))
+        ]
+    return Features(source, items, _declared_system(_object(document).get("crs"), source))
+
+
+def single_shapes(geometry: dict[str, Any], depth: int = 0) -> Iterator[tuple[str | None, Any]]:
+    """The kind and coordinates of each point, line or polygon in a geometry."""
+    kind, coordinates, members = (geometry.get(key) for key in ("type", "coordinates", "geometries"))
+    if kind == "GeometryCollection" and isinstance(members, list) and members and depth < DEEPEST:
+        for member in members:
+            yield from single_shapes(_object(member), depth + 1)
+    elif kind in _MULTIPLES and isinstance(coordinates, list) and coordinates:
+        yield from ((str(kind).removeprefix("Multi"), member) for member in coordinates)
+    else:
+        yield kind if isinstance(kind, str) else None, coordinates
 
 
 def _object(value: Any) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
-def _points(geometry: dict[str, Any]) -> list[list[Any]]:
-    kind, coordinates = geometry.get("type"), geometry.get("coordinates")
-    if kind not in ("Point", "MultiPoint"):
-        return [[f"a {kind} and not a Point" if isinstance(kind, str) else None, None]]
-    points = coordinates if kind == "MultiPoint" and isinstance(coordinates, list) else [coordinates]
-    return [
-        point if isinstance(point, list) and len(point) > 1 else [None, None] for point in points or [None]
-    ]
-
-
-def _convert_to_degrees(records: list[dict[str, Any]], crs: Any, source: str) -> None:
+def _declared_system(crs: Any, source: str) -> str | None:
     """GIS programs still write the `crs` member that the 2008 GeoJSON specification had."""
+    if not crs:
+        return None
     properties = _object(_object(crs).get("properties"))
-    name = str(crs if isinstance(crs, str) else properties.get("name") or f"EPSG:{properties.get('code')}")
-    if re.search(r"CRS:?84$|EPSG.*\b4326$", name, re.IGNORECASE):
-        return
-    from pyproj import Transformer
-    from pyproj.exceptions import ProjError
-
-    code = re.search(r"EPSG.*?\b([0-9]{4,6})$", name[:200], re.IGNORECASE)
-    try:
-        transformer = Transformer.from_crs(f"EPSG:{code[1] if code else 0}", "EPSG:4326", always_xy=True)
-    except ProjError:
-        raise InputError(
-            f"{source}: the coordinate system {quoted(name)} is not known. "
-            "Export the file in WGS 84 (EPSG:4326)."
-        ) from None
-    east, north = _AXES["longitude"], _AXES["latitude"]
-    for record in records:
-        try:
-            point = float(record[east]), float(record[north])
-        except (TypeError, ValueError):
-            continue  # reported with its feature's number when the column is read
-        record[east], record[north] = map(repr, transformer.transform(*point))
+    name = crs if isinstance(crs, str) else properties.get("name") or f"EPSG:{properties.get('code')}"
+    return system_named(str(name), source)

@@ -44,6 +44,7 @@ _OTHER_NAMES = {
     "energy": ["energy", "initialenergy", "batteryenergy"],
     "radius": ["radius", "sensingradius", "sensingrange", "senserange"],
     "heading": ["heading"],
+    "type": ["type", "nodetype", "role", "kind"],
     # A joint cell whose name does not say what it holds.
     "pair": ["location", "geolocation", "coordinates", "coords", "position", "pos", "gps", "geometry", "wkt"],
 }
@@ -68,6 +69,8 @@ def split_unit(name: str) -> tuple[str, str]:
     if bracketed := re.fullmatch(r"(.+?)[(\[](?:in )?([^()\[\]]*)[)\]]", name):
         return bracketed[1], re.sub(r"[\s_.]", "", bracketed[2])
     if (suffixed := re.fullmatch(r"(.+?)(?:[ _]in)?[ _/,-]+([^ _/,-]+)", name)) and suffixed[2] in units.ALL:
+        if suffixed[2] not in units.IN_LAYOUTS and folded(suffixed[1]) in _ROLE_BY_NAME:
+            return name, ""  # x_min is not in minutes
         return suffixed[1], suffixed[2]
     return name, ""
 

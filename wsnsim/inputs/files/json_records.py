@@ -1,4 +1,4 @@
-"""Tables from JSON: lists of records, objects keyed by name, columns, JSON Lines and GeoJSON."""
+"""Tables from JSON: lists of records, objects keyed by name, columns and JSON Lines."""
 
 import json
 import re
@@ -9,42 +9,38 @@ from typing import Any
 from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits
 from wsnsim.inputs.files.columns import ColumnChoice
-from wsnsim.inputs.files.geojson import feature_records, is_geojson, position_roles
 from wsnsim.inputs.files.headers import role_of
+from wsnsim.inputs.files.parts import names_sink
+from wsnsim.inputs.files.records import DEEPEST, as_cell, record_table
 from wsnsim.inputs.files.rows import gather
-from wsnsim.inputs.files.table import Column, Table, listed, quoted
+from wsnsim.inputs.files.table import Column, Table, quoted
 
-_DEEPEST = 4
 _NOT_POSITIONS = ("edges", "links", "bounds", "bbox")  # lists of pairs too
 _SPACE = re.compile(r"\s*")
 
 
-def read_json(text: str, source: str, choice: ColumnChoice) -> Table:
-    limits.check_limit(source, len(text), limits.MAX_DOCUMENT_BYTES, "bytes of JSON")
-    document = _parse(text, source)
-    if is_geojson(document):
-        records, places = feature_records(document, source)
-        table = _record_table(records, source, places, "feature")
-        table.fixed_roles = position_roles(table.names or [])
-        return table
+def json_table(document: Any, source: str, choice: ColumnChoice) -> Table:
+    part = choice.part
     found = _find_tables(document, source, choice, "", 0)
-    if len(found) > 1:
-        wanted = {key: table for key, table in found.items() if choice.is_for_section(key)}
-        found = wanted or {key: table for key, table in found.items() if table.names} or found
-    if len(found) > 1:
-        raise InputError(
-            f"{source} has several lists of positions: {listed([quoted(key) for key in found])}. "
-            f"Name only the one to read '{choice.subject}', or save it alone."
-        )
     if found:
-        ((key, table),) = found.items()
+        keys = [key for key in found if not names_sink(key.rpartition(".")[2])] or list(found)
+        likely = (
+            [key for key in keys if part.is_for_section(key)]
+            or [key for key in keys if found[key].names]
+            or keys
+        )
+        key = part.pick(source, "list", found, likely)
+        table = found[key]
         if key:
             table.notes.append(f"under {quoted(key)}")
+            table.sinks = _sinks_beside(document, key, source, choice)
         return table
     # Nothing is recognised. The nearest thing to a table lets the error list the keys on offer.
     members = document.items() if isinstance(document, dict) else ()
     inner = [
-        value for name, value in members if isinstance(value, list) and name.lower() not in _NOT_POSITIONS
+        value
+        for name, value in members
+        if isinstance(value, list) and name.lower() not in _NOT_POSITIONS and part.name in (None, name)
     ]
     for candidate in (*inner, document):
         if (unnamed := _as_table(candidate, source, choice)) and unnamed.names:
@@ -52,7 +48,24 @@ def read_json(text: str, source: str, choice: ColumnChoice) -> Table:
     raise InputError(f'{source} has no positions. Write a list of records such as [{{"x": 1.5, "y": 2}}].')
 
 
-def _parse(text: str, source: str) -> Any:
+def _sinks_beside(document: Any, key: str, source: str, choice: ColumnChoice) -> Table | None:
+    """A member such as "sink" or "gateways", at any level on the way down to the nodes."""
+    for step in key.split("."):
+        if not isinstance(document, dict):
+            break
+        for name, value in document.items():
+            if name != step and names_sink(name) and isinstance(value, dict | list):
+                sinks = _as_table(value if _holds_containers(value) else [value], source, choice)
+                if sinks:
+                    sinks.notes.append(quoted(name))
+                    return sinks
+        document = document.get(step)
+    return None
+
+
+def parse_json(text: str, source: str) -> Any:
+    limits.check_limit(source, len(text), limits.MAX_DOCUMENT_BYTES, "bytes of JSON")
+
     def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         record = dict(pairs)
         if len(record) < len(pairs):
@@ -84,14 +97,14 @@ def _parse(text: str, source: str) -> Any:
 def _find_tables(node: Any, source: str, choice: ColumnChoice, key: str, depth: int) -> dict[str, Table]:
     """Every list of positions at or below `node`, by the keys that lead to it."""
     found: dict[str, Table] = {}
-    if isinstance(node, dict) and depth < _DEEPEST and not _is_columns(node, choice):
+    if isinstance(node, dict) and depth < DEEPEST and not _is_columns(node, choice):
         for name, value in node.items():
             if name.lower() in _NOT_POSITIONS:
                 continue
             if _holds_containers(value) or (isinstance(value, dict) and _is_columns(value, choice)):
                 found |= _find_tables(value, source, choice, f"{key}.{name}" if key else name, depth + 1)
     # One node's own position, such as {"a": {"pos": [1, 2]}}, is not a list of nodes.
-    if any(len(table) > 1 or choice.is_for_section(name) for name, table in found.items()):
+    if any(len(table) > 1 or choice.part.is_for_section(name) for name, table in found.items()):
         return found
     table = _as_table(node, source, choice)
     if table and (
@@ -130,7 +143,7 @@ def _as_table(node: Any, source: str, choice: ColumnChoice) -> Table | None:
     )
     if any(isinstance(value, dict) for value in values):
         records = [value if isinstance(value, dict) else {} for value in values]
-        table = _record_table(records, source, places, "record")
+        table = record_table(records, source, places, "record")
     elif any(isinstance(value, list) for value in values) and not any(map(_holds_containers, values)):
         table = _list_table(
             [value if isinstance(value, list) else [] for value in values], source, places, choice
@@ -145,36 +158,8 @@ def _as_table(node: Any, source: str, choice: ColumnChoice) -> Table | None:
     return table
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, str):
-        return value if value.isascii() else value.encode(errors="replace").decode()  # no lone surrogates
-    if isinstance(value, list):
-        return "[" + ", ".join(item if isinstance(item, str) else "?" for item in value) + "]"
-    return "" if value is None else "{...}" if isinstance(value, dict) else str(value)
-
-
-def _flattened(record: dict[str, Any], prefix: str = "") -> dict[str, str]:
-    cells: dict[str, str] = {}
-    for key, value in record.items():
-        if isinstance(value, dict) and prefix.count(".") < _DEEPEST:
-            cells |= _flattened(value, f"{prefix}{key}.")
-        else:
-            cells[prefix + key] = _cell(value)
-    return cells
-
-
-def _record_table(
-    records: list[dict[str, Any]], source: str, places: Sequence[Any], place_word: str
-) -> Table:
-    rows = [_flattened(record) for record in records]
-    keys = list(dict.fromkeys(key for row in rows for key in row))
-    limits.check_limit(source, len(keys) * len(rows), limits.MAX_TABLE_CELLS, "cells (records times keys)")
-    columns: list[Column] = [[row.get(key, "") for row in rows] for key in keys]
-    return Table(source, [_cell(key) for key in keys], columns, places, place_word)
-
-
 def _list_table(rows: list[list[Any]], source: str, places: Sequence[Any], choice: ColumnChoice) -> Table:
-    cells = [[_cell(value) for value in row] for row in rows]
+    cells = [[as_cell(value) for value in row] for row in rows]
     names = cells[0] if choice.is_header(cells[0]) else None
     if names:
         cells, places = cells[1:], places[1:]
@@ -197,5 +182,5 @@ def _column_table(node: dict[str, Any], source: str) -> Table:
     }
     rows = list(dict.fromkeys(row for column in columns.values() for row in column))
     limits.check_limit(source, len(columns) * len(rows), limits.MAX_TABLE_CELLS, "cells")
-    cells: list[Column] = [[_cell(column.get(row)) for row in rows] for column in columns.values()]
+    cells: list[Column] = [[as_cell(column.get(row)) for row in rows] for column in columns.values()]
     return Table(source, list(columns), cells, rows, "record")

@@ -5,131 +5,99 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wsnsim.errors import InputError, WsnsimWarning
-from wsnsim.inputs.files import units
-from wsnsim.inputs.files.columns import ATTRIBUTES, ColumnChoice, ColumnSetting
+from wsnsim.inputs.files.columns import ColumnChoice, ColumnSetting
 from wsnsim.inputs.files.formats import read_table
-from wsnsim.inputs.files.headers import unit_of
-from wsnsim.inputs.files.numbers import read_numbers, without_text_marker
-from wsnsim.inputs.files.positions import (
-    check_ranges,
-    project_rows,
-    refuse_possible_degrees,
-    split_joint_column,
-)
+from wsnsim.inputs.files.nodes import Nodes, read_nodes
 from wsnsim.inputs.files.projection import Projection
-from wsnsim.inputs.files.table import Column, Table, counted, listed
+from wsnsim.inputs.files.reference_systems import title_of
+from wsnsim.inputs.files.sinks import find_sinks, split_by_type
+from wsnsim.inputs.files.table import Table, counted, listed
+
+# No radio in a sensor network reaches this far, and two coordinate systems seldom lie nearer.
+_OTHER_FRAME_METRES = 50_000
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    positions: np.ndarray  # (N, 2), metres
+    positions: np.ndarray | None  # (N, 2), metres; None only for a file of ids and energy beside a table
     ids: tuple[str, ...] | None
     z: np.ndarray | None
     energy: np.ndarray | None
     radius: np.ndarray | None
     heading: np.ndarray | None
-    projection: Projection | None  # None when the file was not in degrees
+    projection: Projection | None  # None when the file does not say where on Earth it is
     description: str
+    sinks: np.ndarray | None = None  # (K, 2), or (K, 3) with heights: the sinks or gateways in the file
+    sinks_source: str = ""  # where in the file they stand, such as "the last element of S"
+
+    @property
+    def count(self) -> int:
+        return len(self.ids or ()) if self.positions is None else len(self.positions)
+
+    def check_same_frame(self, points: ArrayLike, key: str) -> None:
+        """Refuse the scenario's `key` if its points are plainly in another coordinate system."""
+        if self.projection is None or self.positions is None:
+            return
+        given = np.atleast_2d(np.asarray(points, float))[:, :2]
+        low, high = self.positions.min(axis=0), self.positions.max(axis=0)
+        gaps = np.linalg.norm(given - np.clip(given, low, high), axis=1)
+        if gaps.min() > max(_OTHER_FRAME_METRES, *(high - low)):
+            crs = self.projection.crs
+            frame = f"the metres of {title_of(crs)}" if crs else "metres from their south-west corner"
+            raise InputError(
+                f"{key} has ({given[0, 0]:.10g}, {given[0, 1]:.10g}), which is {gaps[0] / 1000:,.0f} km from "
+                f"the sensors. They are in {frame}: {_extent(self.positions)}. Give it in those metres"
+                + (", or set sink.latitude and sink.longitude." if key == "sink.position" else ".")
+            )
 
 
 def read_layout(
     path: Path,
     *,
     columns: ColumnSetting = None,
+    part: str | None = None,
+    skip_lines: int = 0,
     skip_incomplete: bool = False,
     encoding: str | None = None,
     projection: Projection | None = None,
     section: str = "sensors",
+    beside_table: bool = False,
 ) -> Layout:
     """Read positions and what goes with them. `section` is the scenario's table that messages point to.
 
     Degrees go onto `projection` if one is given, so that targets can share the sensors' map.
+    `beside_table` says that a coverage table refers to the rows: none is then taken out for being a sink,
+    and a file of ids and energy needs no positions.
     """
-    choice = ColumnChoice(columns, section)
-    table, guessed_encoding = read_table(Path(path), choice, encoding)
+    choice = ColumnChoice(columns, section, part)
+    table, guessed_encoding = read_table(Path(path), choice, encoding, skip_lines)
+    if skip_lines:
+        table.notes.append(f"first {counted(skip_lines, 'line')} skipped")
     table.drop_summary_row()
     if not len(table):
-        raise InputError(f"{table.source} has no rows of data.")
-    roles = choice.assign(table)
-    split_joint_column(table, roles, choice.setting)
-    numeric = {role: column for role, column in roles.items() if role != "id"}
-    factors = {role: _unit_factor(table, role, column) for role, column in numeric.items()}
-    values = read_numbers(table, numeric, factors)
-    for role in ATTRIBUTES:
-        if role in values and role not in choice.wanted and np.isnan(values[role]).all():
-            del values[role], roles[role]
-    rows = _complete_rows(table, roles, values, skip_incomplete, section)
-    check_ranges(table, roles, values)
-    values = {role: column[rows] for role, column in values.items()}
-    if "x" in values:
-        positions, projection = np.column_stack([values["x"], values["y"]]), None
-        if not choice.names_position:
-            refuse_possible_degrees(table, roles, positions, choice.setting)
-    else:
-        positions, projection = project_rows(table, rows, values["latitude"], values["longitude"], projection)
-    ids = _ids(table.columns[roles["id"]], rows) if "id" in roles else None
+        raise InputError(f"{table.source} has no rows of data. Check that it is the right file.")
+    roles = choice.assign(table, needs_position=not beside_table)
+    if not beside_table:
+        split_by_type(table, roles, choice)
+    nodes = read_nodes(table, roles, choice, skip_incomplete, projection)
+    sinks = find_sinks(table, nodes, choice)
     if guessed_encoding:
-        _report_guess(table, guessed_encoding, ids, section)
+        _report_guess(table, guessed_encoding, nodes.ids, section)
     return Layout(
-        positions=positions,
-        ids=ids,
-        z=values.get("z"),
-        energy=values.get("energy"),
-        radius=values.get("radius"),
-        heading=values.get("heading"),
-        projection=projection,
-        description=_describe(Path(path), table, roles, factors, positions),
+        positions=nodes.positions,
+        ids=nodes.ids,
+        z=nodes.values.get("z"),
+        energy=nodes.values.get("energy"),
+        radius=nodes.values.get("radius"),
+        heading=nodes.values.get("heading"),
+        projection=nodes.projection,
+        description=_describe(Path(path), table, nodes),
+        sinks=sinks,
+        sinks_source=table.sinks.notes[0] if table.sinks and sinks is not None else "",
     )
-
-
-def _unit_factor(table: Table, role: str, column: int) -> float:
-    unit = unit_of(table.names[column]) if table.names else ""
-    known = units.BY_ROLE[role]
-    if unit and unit not in known:
-        raise InputError(
-            f"{table.source}: {table.label(column)} is read as {role}, but '{unit}' is not a unit of {role}. "
-            f"Rename the column, or convert it to one of: {listed(sorted(known, key=len)[:8])}."
-        )
-    return known.get(unit, 1.0)
-
-
-def _complete_rows(
-    table: Table, roles: dict[str, int], values: dict[str, np.ndarray], skip: bool, section: str
-) -> np.ndarray:
-    has_gap = np.any([np.isnan(column) for column in values.values()], axis=0)
-    skipped = []
-    for row in np.flatnonzero(has_gap).tolist():
-        if table.is_filler(row):
-            continue
-        if not skip:
-            role = min((role for role in values if np.isnan(values[role][row])), key=ATTRIBUTES.__contains__)
-            ignore = (
-                f', or {section}.columns = {{{role} = "skip"}} to ignore the column'
-                if role in ATTRIBUTES
-                else ""
-            )
-            raise table.fault(
-                row,
-                roles[role],
-                f", so the row has no {role}. Fill it in, or set {section}.skip_incomplete = true "
-                f"to leave such rows out{ignore}.",
-            )
-        skipped.append(table.place(row))
-    if has_gap.all():
-        raise InputError(f"{table.source} has no complete row. Check the file and {section}.columns.")
-    if skipped:
-        table.notes.append(f"{counted(len(skipped), 'incomplete row')} skipped ({listed(skipped, 5)})")
-    return np.flatnonzero(~has_gap)
-
-
-def _ids(column: Column, rows: np.ndarray) -> tuple[str, ...]:
-    if isinstance(column, np.ndarray):
-        return tuple(str(value).removesuffix(".0") for value in column[rows].tolist())
-    cells = column if len(rows) == len(column) else [column[row] for row in rows.tolist()]
-    ids = map(str.strip, cells)
-    return tuple(map(without_text_marker, ids) if '="' in "".join(cells) else ids)
 
 
 def _report_guess(table: Table, encoding: str, ids: tuple[str, ...] | None, section: str) -> None:
@@ -143,23 +111,29 @@ def _report_guess(table: Table, encoding: str, ids: tuple[str, ...] | None, sect
         )
 
 
-def _describe(
-    path: Path, table: Table, roles: dict[str, int], factors: dict[str, float], positions: np.ndarray
-) -> str:
+def _extent(positions: np.ndarray) -> str:
+    low, high = positions.min(axis=0).round(3) + 0.0, positions.max(axis=0).round(3) + 0.0
+    return f"x {low[0]:.10g} to {high[0]:.10g}, y {low[1]:.10g} to {high[1]:.10g}"
+
+
+def _frame(table: Table, nodes: Nodes) -> str:
+    if nodes.positions is None:
+        return "no positions"
+    unit = "metres"
+    if nodes.projection:
+        given = title_of(table.crs) if table.crs and "x" in nodes.roles else "degrees"
+        is_kept = table.crs and table.crs == nodes.projection.crs
+        unit = f"metres of {given}" if is_kept else f"{given} projected to metres"
+    return f"{unit}, {_extent(nodes.positions)}"
+
+
+def _describe(path: Path, table: Table, nodes: Nodes) -> str:
     used = []
-    for role, column in sorted(roles.items(), key=lambda item: item[1]):
-        label, factor = table.label(column), factors.get(role, 1.0)
+    for role, column in sorted(nodes.roles.items(), key=lambda item: item[1]):
+        label, factor = table.label(column), nodes.factors.get(role, 1.0)
         text = role if label.lower() == repr(role) else f"{role} from {label}"
         used.append(text if factor == 1 else f"{text} times {factor:g}")
-    low, high = positions.min(axis=0).round(3) + 0.0, positions.max(axis=0).round(3) + 0.0
-    unit = "metres" if "x" in roles else "degrees projected to metres"
-    parts = [
-        f"{path.name}: {counted(len(positions), 'row')}",
-        ", ".join(used),
-        f"{unit}, x {low[0]:.10g} to {high[0]:.10g}, y {low[1]:.10g} to {high[1]:.10g}",
-    ]
-    if unused := [
-        table.label(column) for column in range(len(table.columns)) if column not in roles.values()
-    ]:
+    parts = [f"{path.name}: {counted(nodes.count, 'row')}", ", ".join(used), _frame(table, nodes)]
+    if unused := [table.label(at) for at in range(len(table.columns)) if at not in nodes.roles.values()]:
         parts.append(f"not used: {listed(unused, 8)}")
     return "; ".join(parts + table.notes)

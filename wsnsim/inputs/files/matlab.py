@@ -21,7 +21,8 @@ def read_mat(data: bytes, source: str, choice: ColumnChoice) -> Table:
     mine = {
         name: array
         for name, array in variables.items()
-        if name in named or (array.size > 1 and not _SINKS.match(name) and not choice.is_for_others(name))
+        if name in named
+        or (array.size > 1 and not _SINKS.match(name) and not choice.part.is_for_others(name))
     }
     vectors = {name: array.ravel() for name, array in mine.items() if min(array.shape) == 1}
     anchors = [name for name in named if name in vectors and choice.names_position] or [
@@ -31,7 +32,7 @@ def read_mat(data: bytes, source: str, choice: ColumnChoice) -> Table:
         return _vector_table(vectors, len(vectors[anchors[0]]), source)
     matrices = [name for name, array in mine.items() if 2 <= min(array.shape) <= 8]
     if len(matrices) > 1:
-        matrices = [name for name in matrices if choice.is_for_section(name)]
+        matrices = [name for name in matrices if choice.part.is_for_section(name)]
     if len(matrices) == 1 and not anchors:
         table = matrix_table(mine[matrices[0]], source)
         table.notes.append(f"variable {matrices[0]}")

@@ -42,7 +42,8 @@ def without_text_marker(cell: str) -> str:
 def looks_numeric(cell: str) -> bool:
     cell = tidy(cell[:_LONGEST_NUMBER])
     match = _NUMBER.fullmatch(cell)
-    if match and (not match[2] or match[2].lower() in units.ALL):
+    known_units = units.ALL if " " in cell else units.IN_LAYOUTS  # 1d and 2h may be ids
+    if match and (not match[2] or match[2].lower() in known_units):
         return _value(match[1]) is not None
     return cell[:1] not in "NSEW" and bool(_DEGREES.fullmatch(cell))
 

@@ -1,5 +1,7 @@
 """Checks on a table's coordinates, and their conversion to metres."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wsnsim.errors import InputError
@@ -7,6 +9,7 @@ from wsnsim.inputs.files import limits
 from wsnsim.inputs.files.headers import unit_of
 from wsnsim.inputs.files.numbers import split_pair
 from wsnsim.inputs.files.projection import Projection
+from wsnsim.inputs.files.reference_systems import WGS84, convert, keeps_distances, title_of
 from wsnsim.inputs.files.table import Table
 
 _JOINT_ROLES = {
@@ -71,7 +74,7 @@ def could_be_degrees(points: np.ndarray, widest: float) -> bool:
 
 def refuse_possible_degrees(table: Table, roles: dict[str, int], points: np.ndarray, setting: str) -> None:
     x, y = roles["x"], roles["y"]
-    if "x" in table.fixed_roles or (table.names and unit_of(table.names[x])):
+    if table.in_metres or (table.names and unit_of(table.names[x])):
         return
     if could_be_degrees(points, widest=1 if table.names else 10):
         raise InputError(
@@ -81,13 +84,20 @@ def refuse_possible_degrees(table: Table, roles: dict[str, int], points: np.ndar
         )
 
 
-def check_ranges(table: Table, roles: dict[str, int], values: dict[str, np.ndarray]) -> None:
+def check_ranges(table: Table, roles: dict[str, int], values: dict[str, np.ndarray], setting: str) -> None:
     far = limits.MAX_COORDINATE_METRES
+    north, east = roles.get("latitude", 0) + 1, roles.get("longitude", 0) + 1
+    as_metres = f"if they are metres, set {setting} = {{x = {east}, y = {north}}}."
+    swap = (
+        f"if latitude and longitude are swapped, set {setting} = {{latitude = {east}, longitude = {north}}}"
+    )
+    if "latitude" in values and (np.abs(values["longitude"]) > 90).any():
+        swap = ""
     ranges = {
         **dict.fromkeys("xyz", (-far, far, f"beyond {far:g} m. Correct it.")),
         **dict.fromkeys(("energy", "radius"), (0, np.inf, "negative. Correct it.")),
-        "latitude": (-90, 90, "outside -90 to 90. Are latitude and longitude swapped, or in metres?"),
-        "longitude": (-180, 360, "outside -180 to 360. Is it in metres?"),
+        "latitude": (-90, 90, f"outside -90 to 90. Correct it; or, {swap and swap + '; or, '}{as_metres}"),
+        "longitude": (-180, 360, f"outside -180 to 360. Correct it; or, {as_metres}"),
     }
     for role, (low, high, problem) in ranges.items():
         if role in values:
@@ -95,7 +105,29 @@ def check_ranges(table: Table, roles: dict[str, int], values: dict[str, np.ndarr
                 raise table.fault(row, roles[role], f", which is {problem}")
 
 
-def project_rows(
+def locate(
+    table: Table, rows: np.ndarray, values: dict[str, np.ndarray], shared: Projection | None
+) -> tuple[np.ndarray, Projection | None]:
+    """Positions in metres, and the map that they are on if the file says where on Earth it is."""
+    if "x" not in values:
+        return _project_rows(table, rows, values["latitude"], values["longitude"], shared)
+    points = np.column_stack([values["x"], values["y"]])
+    if table.crs is None:
+        return points, None
+    longitude, latitude = convert(values["x"], values["y"], table.crs, WGS84)
+    for index in np.flatnonzero(~(np.abs(latitude) <= 90))[:1]:
+        raise InputError(
+            f"{table.source}, {table.place(rows[index])}: ({points[index, 0]:.10g}, {points[index, 1]:.10g}) "
+            f"is no place in {title_of(table.crs)}. Correct it, or the file's coordinate system."
+        )
+    east, north = np.median(points, axis=0).tolist()
+    if shared is None and keeps_distances(table.crs, east, north):
+        shared = replace(Projection.around(latitude, longitude), centre=(east, north), crs=table.crs)
+    positions, projection = _project_rows(table, rows, latitude, longitude, shared)
+    return points if projection.crs == table.crs else positions, projection
+
+
+def _project_rows(
     table: Table, rows: np.ndarray, latitude: np.ndarray, longitude: np.ndarray, shared: Projection | None
 ) -> tuple[np.ndarray, Projection]:
     """Project onto the `shared` map, or else a new one on which the points' bounding box starts at (0, 0)."""

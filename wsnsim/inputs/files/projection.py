@@ -1,24 +1,32 @@
 """Latitude and longitude on a flat local map."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits
+from wsnsim.inputs.files.reference_systems import WGS84, convert
 
 
 @dataclass(frozen=True)
 class Projection:
-    """The oblique stereographic projection of WGS 84 about a centre; x runs east and y north.
+    """The map that a layout's metres are on; x runs east and y north.
 
-    It keeps angles, so a sensing disk stays a disk.
+    It is the file's own `crs` where that keeps distances, as UTM does. Otherwise it is local: the oblique
+    stereographic projection of WGS 84 about a centre, which keeps angles, so a sensing disk stays a disk.
     """
 
     latitude: float
     longitude: float
     centre: tuple[float, float] = (0.0, 0.0)  # where the centre lies on the map, in metres
+    crs: str | None = None
+
+    @property
+    def is_local(self) -> bool:
+        return self.crs is None
 
     @classmethod
     def around(cls, latitude: np.ndarray, longitude: np.ndarray) -> "Projection":
@@ -41,11 +49,28 @@ class Projection:
         return positions
 
     def project(self, latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
+        return self.from_system(np.stack([longitude, latitude], axis=-1), WGS84)
+
+    def from_system(self, points: np.ndarray, crs: str) -> np.ndarray:
+        """Points of shape (..., 2), east first, from `crs` onto this map."""
+        east, north = points[..., 0], points[..., 1]
+        if self.crs:
+            return np.stack(convert(east, north, crs, self.crs), axis=-1)
+        longitude, latitude = convert(east, north, crs, WGS84)
+        flat = self._local_map()(longitude.ravel().tolist(), latitude.ravel().tolist())
+        return np.column_stack(flat).reshape(points.shape) + self.centre
+
+    def to_system(self, x: np.ndarray, y: np.ndarray, crs: str) -> tuple[np.ndarray, np.ndarray]:
+        if self.crs:
+            return convert(x, y, self.crs, crs)
+        east, north = (x - self.centre[0]).ravel().tolist(), (y - self.centre[1]).ravel().tolist()
+        longitude, latitude = self._local_map()(east, north, inverse=True)
+        return convert(np.reshape(longitude, x.shape), np.reshape(latitude, x.shape), WGS84, crs)
+
+    def _local_map(self) -> Any:
         from pyproj import Proj
 
-        flat_map = Proj(proj="stere", lat_0=self.latitude, lon_0=self.longitude, ellps="WGS84")
-        east, north = flat_map(longitude.ravel().tolist(), latitude.ravel().tolist())
-        return np.column_stack([east, north]).reshape(*latitude.shape, 2) + self.centre
+        return Proj(proj="stere", lat_0=self.latitude, lon_0=self.longitude, ellps="WGS84")
 
     def is_off_map(self, positions: np.ndarray) -> np.ndarray:
         return ~(np.linalg.norm(positions - self.centre, axis=-1) <= limits.MAX_PROJECTED_METRES)

@@ -1,7 +1,7 @@
 """Start positions from other simulators' files. Their commands and scripts are only text here."""
 
 import re
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits
@@ -11,22 +11,13 @@ _NS2_SETTING = re.compile(r"\$(\w+\(\s*([0-9]+)\s*\)|\w+)\s+set\s+([XYZ])_\s+(\S
 _ROLES = {"id": 0, "x": 1, "y": 2, "z": 3}
 
 
-def read_cooja(text: str, source: str) -> Table:
-    from defusedxml import DefusedXmlException
-    from defusedxml.ElementTree import fromstring
-
-    limits.check_limit(source, len(text), limits.MAX_DOCUMENT_BYTES, "bytes of XML")
-    try:
-        root = fromstring(text.lstrip())
-    except DefusedXmlException:
-        raise InputError(f"{source} declares XML entities, which are not read. Remove its DOCTYPE.") from None
-    except (ParseError, ValueError) as error:
-        raise InputError(f"{source} is not well-formed XML: {error}. Save it again from Cooja.") from None
+def read_cooja(root: Element, source: str) -> Table:
     # Plug-ins refer to motes with <mote> tags too; newer versions nest the motes in their type.
     motes = [mote for simulation in root.iter("simulation") for mote in simulation.iter("mote") if len(mote)]
     if not motes:
         raise InputError(
-            f"{source} is XML, but not a Cooja simulation with motes. Export the positions as CSV."
+            f"{source} is XML, but neither KML nor a Cooja simulation with motes. "
+            "Export the positions as CSV."
         )
     return _table(source, [_mote_row(mote) for mote in motes], "mote", range(1, len(motes) + 1))
 
@@ -74,4 +65,6 @@ def _table(source: str, rows: list[list[str]], place_word: str, places: range | 
     columns = {role: [row[at] for row in rows] for role, at in _ROLES.items()}
     columns = {role: cells for role, cells in columns.items() if role in ("x", "y") or any(cells)}
     roles = {role: at for at, role in enumerate(columns)}
-    return Table(source, list(columns), list(columns.values()), places, place_word, fixed_roles=roles)
+    return Table(
+        source, list(columns), list(columns.values()), places, place_word, fixed_roles=roles, in_metres=True
+    )

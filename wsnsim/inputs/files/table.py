@@ -1,12 +1,13 @@
 """The one shape that every format is brought to before its columns get a meaning."""
 
 import re
+import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from wsnsim.errors import InputError
+from wsnsim.errors import InputError, WsnsimWarning
 
 Column = list[str] | np.ndarray
 HeaderTest = Callable[[Sequence[str]], bool]
@@ -24,6 +25,9 @@ class Table:
     separator: str | None = None
     fixed_roles: dict[str, int] = field(default_factory=dict)  # what the format itself defines
     notes: list[str] = field(default_factory=list)
+    in_metres: bool = False  # the format says so, however much x and y look like degrees
+    crs: str | None = None  # the coordinate system of x and y, where the file declares one
+    sinks: "Table | None" = None  # its first note says where in the file they stand
 
     def __len__(self) -> int:
         return len(self.places)
@@ -43,6 +47,17 @@ class Table:
         cell = str(self.columns[column][row]).strip()
         value = quoted(cell) if cell else "empty"
         return InputError(f"{self.source}, {self.place(row)}: {self.label(column)} is {value}{problem}")
+
+    def doubt(self, message: str) -> None:
+        warnings.warn(f"{self.source}: {message}", WsnsimWarning, stacklevel=2)
+
+    def only(self, rows: list[int]) -> "Table":
+        columns: list[Column] = [
+            cells[rows] if isinstance(cells, np.ndarray) else [cells[row] for row in rows]
+            for cells in self.columns
+        ]
+        names, places = self.names and list(self.names), [str(self.places[row]) for row in rows]
+        return replace(self, names=names, columns=columns, places=places, notes=[], sinks=None)
 
     def is_filler(self, row: int) -> bool:
         """Whether a row is blank, a comment that a spreadsheet has padded, or the header again."""

@@ -9,6 +9,7 @@ import numpy as np
 from wsnsim.coverage.terrain import HeightGrid
 from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits
+from wsnsim.inputs.files.projection import Projection
 from wsnsim.inputs.files.table import quoted
 from wsnsim.inputs.files.text import decode, read_bytes
 
@@ -20,8 +21,12 @@ _DEFAULT_NODATA = -9999.0
 _HEADER_CHARACTERS = 65_536
 
 
-def read_terrain(path: Path) -> HeightGrid:
+def read_terrain(path: Path, projection: Projection | None = None) -> HeightGrid:
     """A cell with no data is NaN."""
+    if projection and projection.is_local:
+        raise InputError(
+            "field.terrain is in metres, and sensors.file is in degrees. Give the sensors in metres too."
+        )
     text = decode(read_bytes(path), path).text
     limits.check_limit(path, text.count("\n"), limits.MAX_LINES, "lines")
     header = _read_header(_numbered_lines(text[:_HEADER_CHARACTERS]), path)

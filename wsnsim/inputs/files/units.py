@@ -1,4 +1,4 @@
-"""The units that a header or a cell may carry, as factors to metres, joules and degrees."""
+"""The units that a header or a cell may carry, as factors to metres, joules, degrees, watts and seconds."""
 
 import math
 
@@ -23,6 +23,19 @@ ANGLE = {
     **dict.fromkeys(["°", "º", "deg", "degree", "degrees"], 1.0),
     **dict.fromkeys(["rad", "radians"], 180 / math.pi),
 }
+POWER = {
+    **dict.fromkeys(["w", "watt", "watts"], 1.0),
+    **dict.fromkeys(["uw", "µw", "μw"], 1e-6),
+    "mw": 1e-3,
+    "nw": 1e-9,
+}
+TIME = {
+    **dict.fromkeys(["s", "sec", "second", "seconds"], 1.0),
+    **dict.fromkeys(["min", "minute", "minutes"], 60.0),
+    **dict.fromkeys(["h", "hr", "hour", "hours"], 3600.0),
+    **dict.fromkeys(["d", "day", "days"], 86400.0),
+    "ms": 1e-3,
+}
 _DEGREES = ANGLE | dict.fromkeys(["dd", "decimaldegrees", "decimal", "wgs84", "dms"], 1.0)
 
 BY_ROLE = {
@@ -32,5 +45,8 @@ BY_ROLE = {
     "longitude": _DEGREES | dict.fromkeys(["e", "°e", "dege", "degreeseast"], 1.0),
     "energy": ENERGY,
     "heading": ANGLE,
+    "power": POWER,
+    "time": TIME,
 }
-ALL = frozenset(LENGTH | ENERGY | _DEGREES)
+ALL = frozenset(LENGTH | ENERGY | _DEGREES | POWER | TIME)
+IN_LAYOUTS = ALL - POWER.keys() - TIME.keys()

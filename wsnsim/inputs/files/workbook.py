@@ -3,7 +3,6 @@
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
@@ -12,20 +11,19 @@ from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits
 from wsnsim.inputs.files.columns import ColumnChoice
 from wsnsim.inputs.files.rows import HEAD_ROWS, Row, find_heading, gather, looks_like_data, trimmed
-from wsnsim.inputs.files.table import Table, listed, quoted
+from wsnsim.inputs.files.table import Table, quoted
 
 
-def read_xlsx(data: bytes, source: str, choice: ColumnChoice) -> Table:
+def read_xlsx(data: bytes, source: str, choice: ColumnChoice, skip_lines: int) -> Table:
     import openpyxl
 
     try:
-        _check_archive(data, source)
         with warnings.catch_warnings(
             action="ignore"
         ):  # openpyxl warns of styles and extensions that it drops
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             sheet = _choose_sheet(book.worksheets, source, choice)
-            table = _read_sheet(sheet, f"{source}, sheet {quoted(sheet.title)}", choice)
+            table = _read_sheet(sheet, f"{source}, sheet {quoted(sheet.title)}", choice, skip_lines)
     except InputError:
         raise
     except Exception as error:  # damage surfaces from zipfile, zlib, the XML parser and openpyxl alike
@@ -37,42 +35,26 @@ def read_xlsx(data: bytes, source: str, choice: ColumnChoice) -> Table:
     return table
 
 
-def _check_archive(data: bytes, source: str) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        # zipfile never unpacks more than an entry declares.
-        unpacked = sum(entry.file_size for entry in archive.infolist())
-        limits.check_limit(source, unpacked, limits.MAX_UNPACKED_BYTES, "bytes when unpacked")
-        if not any(re.fullmatch(r"xl/workbook\w*\.xml", name) for name in archive.namelist()):
-            raise InputError(
-                f"{source} is a zip archive but not an .xlsx workbook. Save it as .xlsx, CSV or .npy."
-            )
-
-
 def _choose_sheet(sheets: list[Any], source: str, choice: ColumnChoice) -> Any:
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
     heads = {sheet: [cells for _, cells in islice(_rows(sheet, source), HEAD_ROWS)] for sheet in visible}
     headed = [sheet for sheet in visible if any(map(choice.is_header, heads[sheet]))]
     numeric = [sheet for sheet in visible if sheet in headed or any(map(looks_like_data, heads[sheet]))]
     candidates = (
-        [sheet for sheet in numeric if sheet.title.strip().lower() == choice.subject]
-        or [sheet for sheet in headed if choice.is_for_section(sheet.title)]
-        or [sheet for sheet in headed if not choice.is_for_others(sheet.title)]
-        or [sheet for sheet in numeric if choice.is_for_section(sheet.title)]
+        [sheet for sheet in numeric if sheet.title.strip().lower() == choice.part.subject]
+        or [sheet for sheet in headed if choice.part.is_for_section(sheet.title)]
+        or [sheet for sheet in headed if not choice.part.is_for_others(sheet.title)]
+        or [sheet for sheet in numeric if choice.part.is_for_section(sheet.title)]
         or headed
         or numeric
         or visible[:1]
     )
-    titles = listed([quoted(sheet.title) for sheet in candidates])
-    if len(candidates) > 1:
-        raise InputError(
-            f"{source} has positions on several sheets: {titles}. "
-            f"Name only the one to read '{choice.subject}', or save it alone."
-        )
-    return candidates[0]
+    by_title = {sheet.title: sheet for sheet in sheets}
+    return by_title[choice.part.pick(source, "sheet", by_title, [sheet.title for sheet in candidates])]
 
 
-def _read_sheet(sheet: Any, source: str, choice: ColumnChoice) -> Table:
-    rows = _rows(sheet, source)
+def _read_sheet(sheet: Any, source: str, choice: ColumnChoice, skip_lines: int) -> Table:
+    rows = (row for row in _rows(sheet, source) if row[0] > skip_lines)
     head = list(islice(rows, HEAD_ROWS))
     heading = find_heading(head, choice.is_header, source)
     body = (row for row in chain(head, rows) if row[0] >= heading.first_row)
