@@ -36,7 +36,7 @@ def empty_buckets(capacity: int) -> Buckets:
 @lean_kernel
 def distance_squared(points: np.ndarray, first: int, second: int) -> float:
     if points.shape[1] > 3 and (first == SINK or second == SINK):
-        return points[max(first, second), 3]
+        return points[first, 3] if second == SINK else points[second, 3]
     dx = points[first, 0] - points[second, 0]
     dy = points[first, 1] - points[second, 1]
     dz = points[first, 2] - points[second, 2]
