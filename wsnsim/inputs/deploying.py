@@ -130,7 +130,7 @@ def _draw(scenario: Schema, files: DataFiles, streams: Streams) -> Network:
         required=coverage.required,
         degree=coverage.degree,
         radio_range=sensors.radio_range,
-        energy_model=scenario.energy.build(),
+        energy_model=scenario.energy.build(scenario.link),
         traffic=scenario.traffic.build(),
         ids=layout.ids if layout else None,
     )

@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from wsnsim.errors import InputError
-from wsnsim.inputs.quantities import Charge, Number, Radius
+from wsnsim.inputs.batteries import Charge
+from wsnsim.inputs.quantities import Number, Radius
 from wsnsim.inputs.section import Section, form
 
 Amount = TypeVar("Amount", bound=float)

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 
 _PREFIXES = {"f": "1e-15", "p": "1e-12", "n": "1e-9", "u": "1e-6", "m": "1e-3", "": "1", "k": "1e3"}
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)", re.DOTALL)
-_SPELLINGS = str.maketrans({"\u00b5": "u", "\u03bc": "u", "\u00b2": "2", "\u2074": "4", "^": None, " ": None})
+_SPELLINGS = str.maketrans({"\u00b5": "u", "\u03bc": "u", "\u00b2": "2", "\u2074": "4", "\u2212": "-"})
 
 METRES = {"m": "1", "cm": "0.01", "mm": "0.001", "km": "1000", "ft": "0.3048"}
 BITS = {
@@ -28,8 +28,12 @@ BIT_RATES = {
     for unit in ("bit/s", "b/s", "bps")
 }
 # A year is 365 days, as a weather file's is, and a month is a twelfth of it.
-_PERIODS = {"h": "3600", "day": "86400", "month": "2628000", "year": "31536000"}
-SECONDS = {"s": "1", "ms": "0.001", "us": "1e-6", "min": "60", "h": "3600", "day": "86400", "days": "86400"}
+_PERIODS = {"hour": "3600", "day": "86400", "week": "604800", "month": "2628000", "year": "31536000"}
+SECONDS = {"s": "1", "ms": "0.001", "us": "1e-6", "min": "60", "h": "3600"} | {
+    period + plural: seconds
+    for period, seconds in ({"second": "1", "minute": "60"} | _PERIODS).items()
+    for plural in ("", "s")
+}
 WATTS = {"W": "1", "mW": "1e-3", "uW": "1e-6", "nW": "1e-9"}
 AMPERES = {"A": "1", "mA": "1e-3", "uA": "1e-6", "nA": "1e-9"}
 VOLTS = {"V": "1", "mV": "1e-3"}
@@ -52,8 +56,8 @@ def in_units(units: dict[str, str]) -> Callable[[Any], Any]:
             raise ValueError(f"must be a number, not {str(value).lower()}")
         if not isinstance(value, str):
             return value
-        match = _NUMBER_AND_UNIT.fullmatch(value)
-        unit = match[2].translate(_SPELLINGS) if match else None
+        match = _NUMBER_AND_UNIT.fullmatch(value.translate(_SPELLINGS))
+        unit = re.sub(r"[\s^]", "", match[2]) if match else None
         if not match or (unit and unit not in units):
             choices = f", alone or with one of the units {', '.join(units)}" if units else ""
             raise ValueError(f"must be a number{choices}; '{value}' is not")
@@ -82,5 +86,5 @@ Area = Annotated[_Cost, BeforeValidator(in_units(SQUARE_METRES))]
 Share = Annotated[_Cost, Field(le=1), BeforeValidator(in_units({"%": "0.01"}))]
 ShareASecond = Annotated[_Cost, BeforeValidator(in_units(SHARES_A_SECOND))]
 Decibels = Annotated[_Cost, BeforeValidator(in_units({"dB": "1"}))]
-Charge = Annotated[_Cost, BeforeValidator(in_units(joules() | {"rounds": "1", "round": "1"}))]
+DecibelMilliwatts = Annotated[float, BeforeValidator(in_units({"dBm": "1"})), Field(allow_inf_nan=False)]
 Radius = Annotated[_Cost, BeforeValidator(in_units(METRES))]

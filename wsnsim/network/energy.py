@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
+from itertools import pairwise
 from numbers import Integral
 from typing import NamedTuple
 
@@ -9,9 +10,12 @@ import numpy as np
 
 from wsnsim.compiled.cache import lean_kernel
 from wsnsim.errors import InputError
+from wsnsim.network.currents import CurrentsEnergy, bits_on_air, draw_of
 
 # A battery counts as empty below this share of its first charge, which absorbs float error.
 DUST = 1e-10
+# How often a radio's power may step up with distance. It is fixed, so that all models share their kernels.
+MOST_STEPS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +41,7 @@ class UnitEnergy:
     """The cover papers' model: batteries are in rounds, and a round awake costs 1."""
 
 
-EnergyModel = FirstOrderEnergy | UnitEnergy
+EnergyModel = FirstOrderEnergy | CurrentsEnergy | UnitEnergy
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +58,10 @@ class Traffic:
 
 
 class Costs(NamedTuple):
-    """Either energy model with its traffic, as plain numbers for kernels."""
+    """Any energy model with its traffic, as plain numbers for kernels.
+
+    A bit is a bit's time on air, so a packet's size includes a real radio's preamble and header.
+    """
 
     electronics: float  # J/bit: the least that sending costs
     free_space: float
@@ -70,14 +77,43 @@ class Costs(NamedTuple):
     frames: int
     range_squared: float
     receiving: float  # J/bit
+    idle_is_sleep: bool = False  # `idle` and `relay_idle` are a sleep current, and are booked as that
+    has_steps: bool = False
+    # Pairs of a squared distance, rising, and the J/bit of sending beyond it.
+    steps: tuple[float, ...] = (math.inf, 0.0) * MOST_STEPS
+
+
+def longest_hop(model: EnergyModel, radio_range: float | None) -> float | None:
+    """The radio range that was asked for, or else that of a real radio's strongest power level."""
+    if not isinstance(model, CurrentsEnergy) or (reach := model.reach) is None:
+        return radio_range
+    if radio_range is not None and radio_range > reach:
+        raise InputError(
+            f"sensors.radio_range is {radio_range:g} m, but the {model.radio} reaches only "
+            f"{math.floor(reach * 10) / 10:,} m. Leave it out, or lower energy.path_loss_exponent."
+        )
+    return radio_range or reach
+
+
+def default_battery(model: EnergyModel) -> float:
+    if isinstance(model, CurrentsEnergy):
+        raise InputError(
+            "sensors.energy is missing, and the currents model has no default battery. Write it like "
+            '"225 mAh" in a scenario, or like energy=model.joules(mah=225) for a Network.'
+        )
+    return 1.0 if isinstance(model, UnitEnergy) else 0.5
 
 
 def flatten_costs(model: EnergyModel, traffic: Traffic, radio_range: float | None) -> Costs:
+    if isinstance(model, CurrentsEnergy):
+        return _flatten_currents(model, traffic, radio_range)
     if isinstance(model, UnitEnergy):
         radio = FirstOrderEnergy(electronics=0, free_space=0, multipath=0, aggregation=0, sensing=1)
-        relay_idle = 1.0
-    else:
-        radio, relay_idle = model, model.idle
+        return _flatten_first_order(radio, traffic, radio_range)._replace(relay_idle=1.0)
+    return _flatten_first_order(model, traffic, radio_range)
+
+
+def _flatten_first_order(radio: FirstOrderEnergy, traffic: Traffic, radio_range: float | None) -> Costs:
     return Costs(
         electronics=float(radio.electronics),
         free_space=float(radio.free_space),
@@ -86,7 +122,7 @@ def flatten_costs(model: EnergyModel, traffic: Traffic, radio_range: float | Non
         aggregation=float(radio.aggregation),
         sensing=float(radio.sensing),
         idle=float(radio.idle),
-        relay_idle=float(relay_idle),
+        relay_idle=float(radio.idle),
         sleep=float(radio.sleep),
         packet_bits=float(traffic.packet_bits),
         control_bits=float(traffic.control_bits),
@@ -97,8 +133,51 @@ def flatten_costs(model: EnergyModel, traffic: Traffic, radio_range: float | Non
     )
 
 
+def _flatten_currents(model: CurrentsEnergy, traffic: Traffic, radio_range: float | None) -> Costs:
+    """Everyone pays the sleep current for the whole round, and a bit costs what it draws beyond that."""
+    draw, packet = draw_of(model), bits_on_air(model, traffic.packet_bits)
+    if (seconds := traffic.frames * packet / draw.bit_rate) > model.round_seconds:
+        raise InputError(
+            f"A sensor's own packets do not fit in link.round_seconds = {model.round_seconds:g}: at "
+            f"{draw.bit_rate:,.10g} bit/s they are on the air for {seconds:.7g} s. Lengthen the round, or "
+            "lower traffic.frames or traffic.packet_bits."
+        )
+
+    def per_bit(current: float) -> float:
+        return float(draw.voltage * (current - draw.sleep) / draw.bit_rate)
+
+    asleep = draw.voltage * draw.sleep * model.round_seconds
+    weakest = FirstOrderEnergy(
+        electronics=per_bit(draw.levels[0][1]),
+        free_space=0,
+        multipath=0,
+        aggregation=model.aggregation * traffic.packet_bits / packet,  # headers are not aggregated
+        sensing=model.sensing,
+        idle=asleep,
+        sleep=asleep,
+    )
+    flat = _flatten_first_order(weakest, traffic, radio_range)
+    steps: list[float] = []
+    for (reach, _), (_, current) in pairwise(draw.levels):
+        steps += reach * reach, per_bit(current)
+    return flat._replace(
+        packet_bits=packet,
+        control_bits=bits_on_air(model, traffic.control_bits),
+        receiving=per_bit(draw.receive),
+        idle_is_sleep=True,
+        has_steps=bool(steps),
+        steps=(*steps, *flat.steps[len(steps) :]),
+    )
+
+
 @lean_kernel
 def send_cost(costs: Costs, bits: float, distance_squared: float) -> float:
+    """Linear in `bits`, and never less for a longer hop. It does not test the radio range."""
+    if costs.has_steps:
+        per_bit = costs.electronics
+        for step in range(MOST_STEPS):
+            per_bit = costs.steps[2 * step + 1] if distance_squared > costs.steps[2 * step] else per_bit
+        return bits * per_bit
     if distance_squared <= costs.crossover_squared:
         return bits * (costs.electronics + costs.free_space * distance_squared)
     return bits * (costs.electronics + costs.multipath * distance_squared * distance_squared)

@@ -24,7 +24,9 @@ from wsnsim.network.energy import (
     FirstOrderEnergy,
     Traffic,
     UnitEnergy,
+    default_battery,
     flatten_costs,
+    longest_hop,
     round_costs,
 )
 from wsnsim.network.graph import link_graph
@@ -85,7 +87,7 @@ class Network:
         ids: Sequence[str] | None = None,
     ) -> None:
         _check_settings(required, degree, radio_range)
-        self.required, self.degree, self.radio_range = float(required), int(degree), radio_range
+        self.required, self.degree = float(required), int(degree)
         self.sensing = DiskSensing() if sensing is None else sensing
         _check_sensing(self.sensing, heading, table)
         self.has_positions = positions is not None
@@ -93,7 +95,8 @@ class Network:
             raise InputError("field.terrain needs sensors with positions to stand on it.")
         self.energy_model = energy_model or (FirstOrderEnergy() if self.has_positions else UnitEnergy())
         self.traffic = traffic or Traffic()
-        self.costs = flatten_costs(self.energy_model, self.traffic, radio_range)
+        self.radio_range = longest_hop(self.energy_model, radio_range)
+        self.costs = flatten_costs(self.energy_model, self.traffic, self.radio_range)
 
         located = (
             point_array(positions, "positions") if positions is not None else self._unplaced(table, energy)
@@ -113,8 +116,7 @@ class Network:
         self._place_sinks(sensors, self.field.center if sink is None else sink)
         self.positions = self.points[:-1, :2]
 
-        default_energy = 1.0 if isinstance(self.energy_model, UnitEnergy) else 0.5
-        charge = default_energy if energy is None else energy
+        charge = default_battery(self.energy_model) if energy is None else energy
         self.energy = read_only(amount_per_sensor(charge, self.size, "sensors.energy"))
         self.radii = (
             None if radius is None else read_only(amount_per_sensor(radius, self.size, "sensors.radius"))

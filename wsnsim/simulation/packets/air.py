@@ -1,6 +1,7 @@
 """What the nodes of a run share: the clock, the channel, the round's timetable and who hears whom."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -11,7 +12,7 @@ from wsnsim.network.neighbours import SINK
 from wsnsim.protocols.plan import ALL_AWAKE, ALL_LIVING, MEMBERS
 from wsnsim.simulation.conditions import Link
 from wsnsim.simulation.packets.channel import Channel, Packet
-from wsnsim.simulation.packets.timetable import Timetable
+from wsnsim.simulation.packets.timetable import Timetable, ticks_of
 from wsnsim.simulation.state import RunState
 from wsnsim.simulation.trace import Trace
 
@@ -32,13 +33,20 @@ class Receiver(Protocol):
 
 class Air:
     def __init__(self, clock: simpy.Environment, state: RunState, link: Link, channel: Channel) -> None:
+        costs, traffic = state.network.costs, state.network.traffic
+        if (
+            link.listening and costs.idle_is_sleep
+        ):  # that is paid for all round long, so listening adds the rest
+            link = replace(link, listening=max(0.0, link.listening - costs.sleep / link.round_seconds))
         self.clock, self.link, self.channel = clock, link, channel
-        self.costs, self._nodes = state.network.costs, state.nodes
-        traffic = state.network.traffic
+        self.costs, self._nodes = costs, state.nodes
+        # What a packet carries, and the whole ticks that it takes. Energy goes by its size in `costs`.
         self.packet_bits, self.control_bits = int(traffic.packet_bits), int(traffic.control_bits)
+        self.packet_ticks, self.control_ticks = ticks_of(costs.packet_bits), ticks_of(costs.control_bits)
+        self._steps = list(zip(costs.steps[::2], costs.steps[1::2], strict=True))
         self.receivers: list[Receiver] = []  # by sensor, and then the sink
-        self._points = state.network.points.tolist()
-        self._columns = np.ascontiguousarray(state.network.points[:-1].T)
+        self._columns = np.ascontiguousarray(state.nodes.points[:-1, :3].T)
+        self.locate()
         self._members: dict[int, list[int]] = {}  # by next hop, in the round that started at this tick:
         self._members_since = -1
         # The engine sets these for each round.
@@ -50,13 +58,25 @@ class Air:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"receivers": []}
 
+    def locate(self) -> None:
+        """Read where the sinks stand now."""
+        points = self._nodes.points
+        self._points = points[:, :3].tolist()
+        # With several sinks, a fourth column has the squared distance to the nearest.
+        self._to_sink = points[:, 3].tolist() if points.shape[1] > 3 else None
+
     def distance_squared(self, first: int, second: int) -> float:
+        if self._to_sink and SINK in (first, second):
+            return self._to_sink[second if first == SINK else first]
         (x, y, z), (other_x, other_y, other_z) = self._points[first], self._points[second]
         dx, dy, dz = x - other_x, y - other_y, z - other_z
         return dx * dx + dy * dy + dz * dz
 
     def cost_per_bit(self, distance_squared: float) -> float:
         costs = self.costs
+        if costs.has_steps:
+            passed = [per_bit for reach_squared, per_bit in self._steps if distance_squared > reach_squared]
+            return passed[-1] if passed else costs.electronics
         if distance_squared > costs.crossover_squared:
             return costs.electronics + costs.multipath * distance_squared * distance_squared
         return costs.electronics + costs.free_space * distance_squared
@@ -73,6 +93,8 @@ class Air:
             meant = self._nodes.awake if audience == ALL_AWAKE else self._nodes.alive
             asked = self._around(sender, reach_squared)
             asked = asked[meant[asked] & (asked != sender)]
+        if sender == SINK:  # it reaches everywhere, at no cost
+            return asked.tolist(), 0.0
         (x, y, z), (xs, ys, zs) = self._points[sender], self._columns.take(asked, axis=1)
         squared = np.square(x - xs) + np.square(y - ys) + np.square(z - zs)
         hears = squared <= reach_squared

@@ -1,11 +1,12 @@
 """When each message and each burst of a round goes on the air."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from wsnsim.errors import InputError
-from wsnsim.network.energy import Traffic
+from wsnsim.network.energy import Costs
 from wsnsim.network.neighbours import NO_ROUTE, SINK
 from wsnsim.protocols.plan import PlanArrays
 from wsnsim.simulation.conditions import Link
@@ -31,7 +32,12 @@ class Timetable(NamedTuple):
     frame_ticks: int
 
 
-def draw_up(plan: PlanArrays, awake: np.ndarray, messages: int, traffic: Traffic, link: Link) -> Timetable:
+def ticks_of(bits: float) -> int:
+    """A tick is one bit's time. LoRa's symbols are no whole number of them."""
+    return math.ceil(round(bits, 6))
+
+
+def draw_up(plan: PlanArrays, awake: np.ndarray, messages: int, costs: Costs, link: Link) -> Timetable:
     """Each receiver has a channel of its own, on which its senders take turns, each after hearing its own."""
     next_hop, fuses, forwarded = plan.next_hop.tolist(), plan.fuses.tolist(), plan.forwarded.tolist()
     children = np.bincount(plan.next_hop[plan.next_hop >= 0], minlength=len(next_hop))
@@ -40,15 +46,15 @@ def draw_up(plan: PlanArrays, awake: np.ndarray, messages: int, traffic: Traffic
     # A silent sensor keeps its slot, since nobody else knows that it will not use it.
     unheard, loose, whole = children.tolist(), awake.tolist(), [0] * len(next_hop)
     slot = [0] * (len(next_hop) + 1)  # until it is a node's turn: when its own channel falls free
-    packet_bits, attempts = int(traffic.packet_bits), link.retries + 1
+    packet_ticks, attempts = ticks_of(costs.packet_bits), link.retries + 1
     for sender in senders:  # the list grows as nodes become ready
         hop = next_hop[sender]
         own = min(loose[sender], 1) if fuses[sender] else loose[sender]
         burst = own + whole[sender]
-        fusing = packet_bits if fuses[sender] else 0
+        fusing = packet_ticks if fuses[sender] else 0
         if slot[hop] - fusing > slot[sender]:
             slot[sender] = slot[hop] - fusing
-        slot[hop] = slot[sender] + fusing + burst * packet_bits * attempts + GUARD
+        slot[hop] = slot[sender] + fusing + burst * packet_ticks * attempts + GUARD
         if hop != SINK:
             whole[hop] += whole[sender]
             (whole if forwarded[sender] else loose)[hop] += own
@@ -59,7 +65,7 @@ def draw_up(plan: PlanArrays, awake: np.ndarray, messages: int, traffic: Traffic
     for sender in reversed(senders):
         routed[sender] = routed[next_hop[sender]]
     frame_ticks = max([slot[next_hop[sender]] for sender in senders], default=0)
-    message_ticks = int(traffic.control_bits) + GUARD
+    message_ticks = ticks_of(costs.control_bits) + GUARD
     return Timetable(
         next_hop,
         fuses,
