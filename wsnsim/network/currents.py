@@ -95,7 +95,7 @@ class CurrentsEnergy:
                 "link.round_seconds is missing. The sleep current flows all round long, so a battery's life "
                 'depends on it. How often does a sensor report? Write it like "10 min".'
             )
-        for key in self._given(tuple(_LIMITS)):
+        for key in dict.fromkeys([*self._given(tuple(_LIMITS)), "aggregation", "sensing"]):
             value, (least, most) = getattr(self, key), _LIMITS[key]
             is_number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
             if not (is_number and least <= value <= most):

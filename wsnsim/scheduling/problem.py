@@ -10,7 +10,7 @@ from wsnsim.coverage.dominance import without_dominated
 from wsnsim.coverage.map import CoverageMap, elements_needed, read_only
 from wsnsim.errors import InputError
 from wsnsim.network.arrays import amount_per_sensor
-from wsnsim.network.network import Network, missing_radius
+from wsnsim.network.network import Network, missing_radius, most_rounds_awake
 
 # Sums of this many rounds over all sensors are still exact in floats.
 MAX_BATTERY_ROUNDS = 10**9
@@ -44,6 +44,7 @@ class CoverProblem:
         """The problem of a network whose sensors hold `energy`: by default, the reachable ones' first charge.
 
         Under a radio model, a battery is the rounds that it pays for when sending straight to the sink.
+        Sleep is free in a schedule, even where the network has a sleep current.
         """
         if network.is_own_target:
             raise missing_radius("a cover solver")
@@ -100,3 +101,16 @@ class CoverProblem:
 
     def is_cover(self, sensors: np.ndarray) -> bool:
         return self.coverage.covered(sensors, self.degree) >= self.needed
+
+
+def unpaid_sleep(network: Network, lifetime: float) -> str | None:
+    """A warning if a schedule of this length leaves out a sleep current, which is often most of the cost."""
+    costs = network.costs
+    if not (costs.idle_is_sleep and costs.sleep):
+        return None
+    most = most_rounds_awake(network.energy, costs.sleep).max()
+    beyond = f", so this schedule of {lifetime:,.0f} cannot be played to its end" if lifetime > most else ""
+    return (
+        "A schedule counts sleep and receiving as free, but energy.sleep_current alone empties every battery "
+        f"within {most:,.0f} rounds{beyond}. Use `wsnsim run` for the lifetime."
+    )

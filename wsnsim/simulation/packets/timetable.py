@@ -91,6 +91,6 @@ def require_fit(timetable: Timetable, round_number: int, round_ticks: int, frame
     raise InputError(
         f"Round {round_number} does not fit in link.round_seconds = {link.round_seconds:g}: at "
         f"{link.bit_rate:,.10g} bit/s it needs {total}, which is {set_up} of set-up and {frames} x {frame} "
-        f"of data frames{slots}. Raise link.round_seconds or link.bit_rate, or lower traffic.frames, "
-        "traffic.packet_bits or link.retries."
+        f"of data frames{slots}. Raise link.round_seconds or the bit rate, or lower traffic.frames, "
+        f"traffic.packet_bits or {'link.retries' if link.retries else 'the number of awake sensors'}."
     )
