@@ -4,7 +4,7 @@ import errno
 import os
 import subprocess
 import sys
-import tempfile
+import time
 from pathlib import Path
 
 import pytest
@@ -106,8 +106,37 @@ def test_a_folder_that_cannot_be_written_is_still_read(tmp_path, monkeypatch):
 
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
-    monkeypatch.setattr(tempfile, "TemporaryFile", refuse)
+    monkeypatch.setattr(Path, "touch", refuse)
     assert files.cache_folder.__wrapped__() == tmp_path / "wsnsim-kernels"
+
+
+@pytest.mark.parametrize(("longest_path", "is_used"), [(259, True), (260, False)])
+def test_a_folder_too_deep_for_windows_gives_way_to_the_next(
+    folder, load, monkeypatch, longest_path, is_used
+):
+    def touch_as_windows(path):
+        if len(str(path)) > 259:
+            raise FileNotFoundError
+        path.write_bytes(b"")
+
+    load(PAIR).scaled(3)
+    name = max((path.name for path in folder.iterdir()), key=len)
+    deep = folder / ("d" * (longest_path - len(f"{folder}//wsnsim-kernels/{name}")))
+    monkeypatch.undo()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(deep))
+    monkeypatch.setattr(Path, "touch", touch_as_windows)
+    assert (files.cache_folder.__wrapped__().parent == deep) == is_used
+
+
+def test_writing_deletes_only_the_code_that_has_been_unused_for_90_days(folder):
+    ages = {"stale.nbc": 91, "stale.tmp": 91, "recent.nbc": 89, "read.nbc": 91, "notes.txt": 91}
+    for name, days in ages.items():
+        (folder / name).write_bytes(b"")
+        os.utime(folder / name, (time.time() - days * 86_400,) * 2)
+    files.read("read.nbc")
+    assert len(list(folder.iterdir())) == 5
+    files.write("new.nbc", b"code")
+    assert {path.name for path in folder.iterdir()} == {"recent.nbc", "read.nbc", "notes.txt", "new.nbc"}
 
 
 def test_code_kept_by_two_processes_can_be_linked_together(tmp_path):

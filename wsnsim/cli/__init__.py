@@ -16,6 +16,7 @@ from wsnsim.cli.init import init
 from wsnsim.cli.listing import list_components
 from wsnsim.cli.report import report
 from wsnsim.cli.run import run
+from wsnsim.cli.shell import escape_unprintable
 from wsnsim.cli.solve import solve, verify
 from wsnsim.errors import WsnsimError
 from wsnsim.version import __version__
@@ -68,4 +69,5 @@ def _name_of_this_command() -> str:
 
 def main() -> None:
     expect_imports()
+    escape_unprintable()
     app(prog_name="wsnsim", obj=_OWN_PROCESS)

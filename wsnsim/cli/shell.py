@@ -1,5 +1,6 @@
 """What every command does around its work: read the scenario, and turn failures into messages."""
 
+import io
 import sys
 import warnings
 from collections.abc import Callable, Iterable
@@ -59,6 +60,12 @@ def _plain_warnings(show_other: Callable[..., None]) -> Callable[..., None]:
             show_other(message, category, *details, **more)
 
     return show
+
+
+def escape_unprintable() -> None:
+    """Print what the output's encoding lacks as an escape, as stderr does. Windows pipes are not UTF-8."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def note(message: str) -> None:

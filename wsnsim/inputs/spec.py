@@ -1,6 +1,7 @@
 """How a user names a component: `NAME[,key=value...]`, or a table with a `name`."""
 
 import json
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -10,6 +11,10 @@ from typing import Any
 
 from wsnsim.errors import InputError
 from wsnsim.inputs.section import located
+
+# The end of `file.py:Object` or `schedule.json`, which is followed by settings or by nothing.
+_END_OF_FILE = re.compile(r"(?<=.)(?:(\.py)(?::[^:/\\,]*?)?|(\.json))(?=\s*(?:,|\Z))")
+_NAME_WITH_SETTING = re.compile(r"[^,/\\]*,[\s,]*[^,/\\=]*=")
 
 
 @dataclass(frozen=True)
@@ -32,11 +37,10 @@ class Spec:
             return cls(named.name, named.parameters | others, named.file)
         if not isinstance(written, str) or not written.strip():
             raise InputError(f"A component is written NAME[,key=value...], not {written!r}.")
-        name, *settings = split_at_commas(written)
+        name, file = _leading_file(written.strip(), folder) or (split_at_commas(written)[0], None)
+        settings = split_at_commas(written.strip().removeprefix(name))
         parameters = dict(parse_setting(setting, f"'{written}'") for setting in settings if setting)
-        if match := re.fullmatch(r"(.+\.py)(?::[^:/\\]*)?|(.+\.json)", name):
-            return cls(name, parameters, located(match[1] or match[2], folder))
-        return cls(name, parameters)
+        return cls(name, parameters, file)
 
     @property
     def label(self) -> str:
@@ -53,6 +57,21 @@ class Spec:
             return {"name": self.name, **self.parameters}
         suffix = f":{self.object_name}" if self.file.suffix == ".py" else ""
         return {"name": f"{self.file}{suffix}", **self.parameters}
+
+
+def _leading_file(written: str, folder: Path | None) -> tuple[str, Path] | None:
+    """The name that `written` begins with and its file, if it is one. A path may itself hold commas."""
+    readings = [
+        (written[: end.end()], written[: end.start()] + (end[1] or end[2]))
+        for end in _END_OF_FILE.finditer(written)
+    ]
+    for name, path in readings:
+        if os.path.isfile(file := located(path, folder)):
+            return name, file
+    # With no such file, `greedy,log=out.json` is a name and a setting.
+    if not readings or _NAME_WITH_SETTING.match(readings[0][1]):
+        return None
+    return readings[0][0], located(readings[0][1], folder)
 
 
 def split_at_commas(text: str) -> list[str]:

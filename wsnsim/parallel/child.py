@@ -46,7 +46,7 @@ class _Child(SpawnProcess):
                 undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
             super().start()
             # The usual sentinel misses its death if a task has left a process behind. Linux has a better one.
-            with suppress(AttributeError, OSError), open(os.pidfd_open(cast(int, self.pid))) as watch:
+            with suppress(AttributeError, OSError), open(os.pidfd_open(cast(int, self.pid)), "rb") as watch:
                 os.dup2(watch.fileno(), self.sentinel, inheritable=False)
 
     def run(self) -> None:
@@ -57,7 +57,8 @@ class _Child(SpawnProcess):
         threading.Thread(target=_end_with_parent, daemon=True).start()
         launcher.become_local_worker()
         if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(line_buffering=True)  # workers are killed at the end, with no flush
+            # Workers are killed at the end, with no flush. A letter that cannot be printed must fail no task.
+            sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")
         with open(self.log_path, "ab") as self.log:
             with suppress(OSError):
                 os.unlink(self.log_path)  # the parent has it open

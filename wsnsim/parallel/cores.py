@@ -15,7 +15,7 @@ def usable_cores(root: Path = Path("/")) -> int:
     for folder in _cpu_groups(root):
         for names in _QUOTA_FILES:
             with suppress(OSError, ValueError):
-                quota, period = map(int, " ".join((folder / name).read_text() for name in names).split())
+                quota, period = map(int, b" ".join((folder / name).read_bytes() for name in names).split())
                 if quota > 0:
                     counts.append(math.ceil(quota / period))
     return min(counts)
@@ -24,7 +24,7 @@ def usable_cores(root: Path = Path("/")) -> int:
 def _cpu_groups(root: Path) -> Iterator[Path]:
     """This process's cgroups and all above them. A container shows only the top one, as its own."""
     with suppress(OSError):
-        for line in (root / "proc/self/cgroup").read_text().splitlines():
+        for line in os.fsdecode((root / "proc/self/cgroup").read_bytes()).splitlines():
             _, controllers, path = line.split(":", 2)
             if not controllers or "cpu" in controllers.split(","):
                 group = Path(path.lstrip("/"))

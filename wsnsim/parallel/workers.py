@@ -20,6 +20,14 @@ Result = TypeVar("Result")
 _share_numbers = itertools.count()
 
 
+def checked_timeout(timeout: object, called: str = "A timeout") -> float | None:
+    if timeout is None:
+        return None
+    if isinstance(timeout, bool) or not isinstance(timeout, Real) or not float(timeout) > 0:
+        raise InputError(f"{called} is a number of seconds above 0, not {timeout!r}.")
+    return float(timeout)
+
+
 class Workers(Generic[Context]):
     """Runs tasks, each a call `function(context, item)`, up to `count` at once.
 
@@ -82,11 +90,7 @@ class Workers(Generic[Context]):
         The other tasks go on. Starting a worker, loading the context and compiling are not timed. Every
         task runs in a child process, with one worker and on MPI ranks too, so all must be picklable.
         """
-        if timeout is not None and (
-            isinstance(timeout, bool) or not (isinstance(timeout, Real) and timeout > 0)
-        ):
-            raise InputError(f"A timeout must be a number of seconds above 0, not {timeout!r}.")
-        replies = self._replies(function, items, True, timeout and float(timeout))
+        replies = self._replies(function, items, True, checked_timeout(timeout))
         return ((index, reply if isinstance(reply, Lost) else result_of(reply)) for index, reply in replies)
 
     def close(self) -> None:
