@@ -3,7 +3,7 @@
     python -m tools.check_wheels [--machine NAME]... [--python VERSION]... [--extra NAME]...
 
 `pip download --platform`, whose dry run this uses, would pass too easily by itself. It reads markers as on
-the machine that runs it, and takes an older wheel where a plain install would try to build the newest release.
+the machine that runs it, and takes an older wheel where a plain install would build the newest release.
 """
 
 import argparse
