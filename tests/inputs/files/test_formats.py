@@ -104,7 +104,7 @@ def test_a_workbook_gives_each_section_its_sheet(tmp_path):
 def test_a_workbook_is_refused_when_the_sheet_or_a_formula_is_open(tmp_path):
     with pytest.raises(InputError, match="several sheets: 'One', 'Two'"):
         read_layout(workbook(tmp_path / "a.xlsx", One=POINTS, Two=POINTS))
-    with pytest.raises(InputError, match="sheet 'One', row 2: 'y' is empty"):
+    with pytest.raises(InputError, match="sheet 'One': cell B2 is a formula"):
         read_layout(workbook(tmp_path / "a.xlsx", One=[["x", "y"], [1, "=A2*2"]]))
 
 

@@ -30,7 +30,6 @@ def test_the_southern_row_comes_first(saved, text):
         ("cellsize 5\n", "", "no cellsize line"),
         ("cellsize 5", "cellsize 0", "above 0"),
         ("cellsize 5", "cellsize 0.000277", "degrees"),
-        ("cellsize 5", "dx 5\ndy 4", "square cells"),
         ("ncols 3\nnrows 2", "ncols 2\nnrows 3", "line 7 has 3 heights"),
         ("ncols 3", "ncols 2.5", "whole number"),
         (" 6", "", "5 heights"),

@@ -160,4 +160,4 @@ def test_a_small_table_imports_nothing_heavy(saved):
         "import sys; from wsnsim.inputs.files import read_layout as r; r(sys.argv[1]); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script, saved("x,y\n1,2")], text=True).split()
-    assert not {"pandas", "pyarrow", "pyproj", "openpyxl"} & set(loaded)
+    assert not {"pandas", "pyproj", "openpyxl", "shapely", "shapefile", "tifffile"} & set(loaded)

@@ -85,14 +85,15 @@ def _system(features: Features, corners: np.ndarray, projection: Projection | No
     """The system to convert the corners from, or None if they are in the layout's metres already."""
     source, crs, example = features.source, features.crs, _spot(corners[0])
     if projection is None:
-        if crs is None and not could_be_degrees(corners, widest=1):
+        if crs is None and not could_be_degrees(corners, widest=10):
             return None
         if crs is not None and crs != WGS84 and keeps_distances(crs, *corners[0]):
             return None
         units = "degrees" if crs in (None, WGS84) else title_of(str(crs))
         raise InputError(
             f"{source} is in {units}, as at {example}, but the sensors are in plain metres. Give "
-            "sensors.file in latitude and longitude, or the area as GeoJSON in the sensors' metres."
+            "sensors.file in latitude and longitude, or the area as GeoJSON in the sensors' metres"
+            + ("." if crs else ", rounded to centimetres.")
         )
     if crs is None and not projection.is_local and np.abs(corners).max() > 360:
         crs = projection.crs

@@ -8,24 +8,28 @@ import numpy as np
 
 from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits
+from wsnsim.inputs.files.columns import ColumnChoice
+from wsnsim.inputs.files.sideways import WIDEST_NODE, has_row_for_each_axis
 from wsnsim.inputs.files.table import Column, Table
 
 
-def read_npy(data: bytes, source: str) -> Table:
+def read_npy(data: bytes, source: str, choice: ColumnChoice) -> Table:
     array = _load(data, source)
     if array.dtype.names and array.ndim == 1:
         columns = [_column(array[name], source) for name in array.dtype.names]
         return Table(source, list(array.dtype.names), columns, range(1, len(array) + 1))
-    return matrix_table(array, source)
+    return matrix_table(array, source, choice)
 
 
-def matrix_table(matrix: np.ndarray, source: str) -> Table:
+def matrix_table(matrix: np.ndarray, source: str, choice: ColumnChoice) -> Table:
     if matrix.ndim != 2 or not matrix.size:
         raise InputError(
             f"{source} holds an array of shape {matrix.shape}. Save a row for each node: (N, 2)."
         )
     notes = []
-    if len(matrix) in (2, 3) and matrix.shape[1] > 8:  # too wide to be a row for each node
+    if has_row_for_each_axis(*matrix.shape) and (
+        matrix.shape[1] > WIDEST_NODE or choice.suits_rows(len(matrix))
+    ):
         matrix, notes = matrix.T, ["the array's rows taken as columns"]
     limits.check_limit(source, len(matrix), limits.MAX_LINES, "rows")
     limits.check_limit(source, matrix.shape[1], limits.MAX_COLUMNS, "columns")

@@ -1,5 +1,6 @@
 """Which column plays which role: by the scenario's `columns`, by the format, or by the header."""
 
+import json
 from collections.abc import Mapping, Sequence
 
 from wsnsim.errors import InputError, suggest
@@ -50,14 +51,24 @@ class ColumnChoice:
     def names_position(self) -> bool:
         return any(self.wanted.get(role, "") not in _UNUSED for role in _POSITION_ROLES)
 
+    def suits_rows(self, count: int) -> bool:
+        """Whether the setting leaves it open that the file's `count` rows are its columns."""
+        return not self.names_position or self._listed == count
+
     def advice_without(self, role: str) -> str:
         """The setting as it is now, but with `role` turned off."""
         if self._listed is not None:
             by_number = {column: name for name, column in self.wanted.items() if name != role}
             names = [as_toml(by_number.get(number, "skip")) for number in range(1, self._listed + 1)]
             return f"{self.setting} = [{', '.join(names)}]"
-        pairs = (self.wanted | {role: "skip"}).items()
-        entries = [f"{name} = {as_toml(at) if isinstance(at, str) else at}" for name, at in pairs]
+        return self.advice_with({role: "skip"})
+
+    def advice_with(self, changes: Mapping[str, str | int]) -> str:
+        """The setting with `changes`, ready to be pasted. A new position replaces the old one."""
+        is_moved = any(changes.keys() >= set(frame) for frame in _FRAMES)
+        kept = {role: at for role, at in self.wanted.items() if not (is_moved and role in _POSITION_ROLES)}
+        pairs = {**kept, **changes}.items()
+        entries = [f"{role} = {as_toml(at) if isinstance(at, str) else at}" for role, at in pairs]
         return f"{self.setting} = {{{', '.join(entries)}}}"
 
     def for_companion(self, companion: Table, table: Table) -> "ColumnChoice":
@@ -90,7 +101,8 @@ class ColumnChoice:
         """The column of each role. At most one way of giving the position is among them."""
         if self._listed is not None and self._listed > len(table.columns):
             raise InputError(
-                f"{self.setting} lists {self._listed} columns, but {table.source} has {len(table.columns)}."
+                f"{self.setting} lists {self._listed} columns, but {table.source} has {len(table.columns)}: "
+                f"{quoted(' | '.join(table.cells(0)))}. List one role for each, or remove the setting."
             )
         roles = {role: self._locate(table, role) for role, name in self.wanted.items() if name not in _UNUSED}
         if len(set(roles.values())) < len(roles):
@@ -148,7 +160,7 @@ class ColumnChoice:
         found: dict[str, list[int]] = {}
         for column, name in enumerate(table.names):
             role = role_of(name)
-            if role == "pair" and not any(split_pair(str(cell)) for cell in table.columns[column][:100]):
+            if role == "pair" and not _holds_pairs(table, column):
                 continue
             if role:
                 found.setdefault(role, []).append(column)
@@ -173,20 +185,23 @@ class ColumnChoice:
                 if len(columns) > 1:
                     raise InputError(
                         f"{table.source}: {table.label(columns[0])} and {table.label(columns[1])} could "
-                        f"each be {role}. Choose by number: {self.setting} = {{{role} = {columns[0] + 1}}}."
+                        f"each be {role}. Choose by number: {self.advice_with({role: columns[0] + 1})}."
                     )
                 roles[role] = columns[0]
         return roles
 
-    def _frame(self, table: Table, found: Mapping[str, object], chosen: Mapping[str, int]) -> Sequence[str]:
+    def _frame(
+        self, table: Table, found: Mapping[str, list[int]], chosen: Mapping[str, int]
+    ) -> Sequence[str]:
         for decided in (chosen, table.fixed_roles):
             if frame := next((frame for frame in _FRAMES if decided.keys() & set(frame)), None):
                 return frame
         frames = [frame for frame in _FRAMES if found.keys() >= set(frame)]
         if frames[:2] == list(_FRAMES[:2]):
+            x, y, north, east = (found[role][0] + 1 for frame in frames[:2] for role in frame)
             raise InputError(
                 f"{table.source} has both x, y and latitude, longitude. Choose one pair: set {self.setting} "
-                f'to {{x = "NAME", y = "NAME"}} or {{latitude = "NAME", longitude = "NAME"}}.'
+                f"to {{x = {x}, y = {y}}} or {{latitude = {north}, longitude = {east}}}."
             )
         return frames[0] if frames else ()
 
@@ -197,7 +212,7 @@ class ColumnChoice:
             for column, cells in enumerate(table.columns)
             if column not in chosen.values() and any(str(cell).strip() for cell in cells)
         ]
-        numeric = [at for at in free if any(looks_numeric(str(cell)) for cell in table.columns[at][:100])]
+        numeric = [at for at in free if _holds_numbers(table, at)]
         if len(free) == 2 and numeric:
             numeric = free
         words = [column for column in free if column not in numeric]
@@ -214,17 +229,51 @@ class ColumnChoice:
         if table.names:
             return InputError(
                 f"{table.source} has no columns named x and y, or latitude and longitude; it has "
-                f"{listed([quoted(name) for name in table.names])}. "
-                f'Say which they are: {self.setting} = {{x = "NAME", y = "NAME"}}.'
+                f"{listed([quoted(name) for name in table.names])}. {self._advice_on_columns(table)}"
             )
-        examples = {
-            1: '["latlon"] or ["xy"]',
-            2: '["x", "y"] or ["id", "latlon"]',
-            3: '["id", "x", "y"] or ["x", "y", "z"]',
-        }
-        example = examples.get(len(table.columns), '["id", "x", "y", "z"], with "skip" for an unused column')
         return InputError(
             f"{table.source} has {counted(len(table.columns), 'column')} and no header, so the position in "
             f"{quoted(' | '.join(table.cells(0)))} ({table.place(0)}) is not certain. "
-            f"Add a header, or set {self.setting}, for example to {example}."
+            f"{self._advice_on_columns(table)}"
         )
+
+    def _advice_on_columns(self, table: Table) -> str:
+        """Settings that fit what the columns hold."""
+        everything, names = range(len(table.columns)), table.names or []
+        keys: list[str | int] = [
+            names[at] if names and names[at] and names.count(names[at]) == 1 else at + 1 for at in everything
+        ]
+        if pairs := [at for at in everything if _holds_pairs(table, at)]:
+            options = [self.advice_with({role: keys[pairs[0]]}) for role in ("xy", "latlon", "lonlat")]
+            return f"{table.label(pairs[0])} holds pairs. Say what they are: {' or '.join(options)}."
+        numeric = [
+            at for at in everything if _holds_numbers(table, at) and not (names and role_of(names[at]))
+        ]
+        named = {role: at for at in everything if names and (role := role_of(names[at])) in ("x", "y")}
+        if len(numeric) + len(named) < 2:
+            return "Give each row two numbers, in columns headed x and y."
+        if names:
+            if len(numeric) + len(named) > 2 and _counts_rows(table, numeric[0]):
+                numeric = numeric[1:]
+            guess = {role: keys[named[role] if role in named else numeric.pop(0)] for role in "xy"}
+            return f"Say which they are, for example with {self.advice_with(guess)}."
+        start = numeric[0]
+        orders = [["id", "x", "y"], ["x", "y", "z"]] if len(numeric) > 2 and not start else [["x", "y"]]
+        options = [json.dumps(["skip"] * start + order) for order in orders]
+        if numeric[1] != start + 1 or (len(orders) > 1 and numeric[2] != 2):
+            options = [f"{{x = {numeric[-2] + 1}, y = {numeric[-1] + 1}}}"]
+        sideways = " If one row is x and the other y, start them with x and y." if len(table) == 2 else ""
+        return f"Add a header, or set {self.setting}, for example to {' or '.join(options)}.{sideways}"
+
+
+def _holds_pairs(table: Table, column: int) -> bool:
+    return any(split_pair(str(cell)) for cell in table.columns[column][:100])
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    return any(looks_numeric(str(cell)) for cell in table.columns[column][:100])
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    cells = [str(cell).strip() for cell in table.columns[column][:3]]
+    return cells in (["0", "1", "2"][: len(cells)], ["1", "2", "3"][: len(cells)])

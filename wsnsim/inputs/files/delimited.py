@@ -3,46 +3,71 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice, repeat
+from itertools import accumulate, chain, islice, repeat
+from operator import add
 
 import numpy as np
 
 from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits
 from wsnsim.inputs.files.numbers import looks_numeric
+from wsnsim.inputs.files.preamble import Preamble
 from wsnsim.inputs.files.rows import HEAD_ROWS, Heading, Row, find_heading, gather, looks_like_data, trimmed
+from wsnsim.inputs.files.sideways import named_rows_table
 from wsnsim.inputs.files.table import Column, HeaderTest, Table, counted
 
 _SEPARATORS = "\t;|, "  # the likelier to stand inside a value, the later
 _CHUNK = 2**20
+_OPENS_VALUE = re.compile(r'(?:^|[\t;|, ])"(?:[^"]|"")*+$')
+_MOST_LINES_IN_A_VALUE = 50
 _COMMENT = re.compile(r"[ \t]*(?:#(?!N/A|[A-Z/0]+[!?]|[,;|\t])|%|//|```)|[ \t|+:]*[-=]{3}[-= \t|+:]*$")
 
 
-def read_delimited(text: str, source: str, is_header: HeaderTest) -> Table:
+def read_delimited(text: str, source: str, is_header: HeaderTest, preamble: Preamble | None = None) -> Table:
+    """With a `preamble`, its lines are left out, and a first line that counts the rows is looked for."""
     limits.check_limit(source, text.count("\n"), limits.MAX_LINES, "lines")
     if len(text) > 2 * limits.MAX_TABLE_CELLS:  # refuse before the text is split
         limits.check_limit(source, _rough_cell_count(text), limits.MAX_TABLE_CELLS, "cells")
     lines = text.rstrip().split("\n")
     limits.check_limit(source, max(map(len, lines)), limits.MAX_LINE_CHARACTERS, "characters in a line")
+    skipped = preamble.take_from(lines) if preamble else []
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE)
     if declared:
         lines[0] = ""
     comments = (
         _take_comments(lines) if any(sign in text for sign in ("#", "%", "//", "```", "---", "===")) else {}
     )
-    head = list(islice(((number, line) for number, line in enumerate(lines, 1) if line.strip()), HEAD_ROWS))
+    head = list(islice(_whole_records(lines), HEAD_ROWS))
     separator = (
         declared[1] if declared and declared[1] != '"' else _find_separator([line for _, line in head])
     )
-    heading = find_heading([(number, _split(line, separator)) for number, line in head], is_header, source)
+    rows = [(number, _split(line, separator)) for number, line in head]
+    if preamble and (sideways := named_rows_table(rows, source, is_header, separator)):
+        return sideways
+    heading = find_heading(rows, is_header, source, preamble and preamble.setting)
     if heading.names is None:
         heading.names = _commented_header(comments, heading, separator, is_header)
+    if preamble:
+        preamble.check_count(skipped, rows, lines, heading, source)
     body = lines[heading.first_row - 1 :]
     columns, numbers = _read_body(body, heading, separator, source)
     disabled = [line for number, line in comments.items() if number >= heading.first_row - 1][:HEAD_ROWS]
     if count := sum(looks_like_data(_split(line, separator)) for line in disabled):
         heading.notes.append(f"{counted(count, 'commented-out row')} skipped")
     return Table(source, heading.names, columns, numbers, "line", separator, notes=heading.notes)
+
+
+def _whole_records(lines: list[str]) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, by number. Those that a quoted value runs across are joined."""
+    at = 0
+    while at < len(lines):
+        end = at + 1
+        if lines[at].count('"') % 2 and _OPENS_VALUE.search(lines[at]):
+            quotes = accumulate(line.count('"') for line in lines[at : at + _MOST_LINES_IN_A_VALUE])
+            end = next((at + span for span, count in enumerate(quotes, 1) if count % 2 == 0), end)
+        if lines[at].strip():
+            yield at + 1, "\n".join(lines[at:end])
+        at = end
 
 
 def _rough_cell_count(text: str) -> int:
@@ -113,7 +138,7 @@ def _single_spaced(line: str) -> str:
 
 
 def _split(line: str, separator: str) -> list[str]:
-    if separator == " ":
+    if separator == " " and "\n" not in line:
         line = re.sub(r"(?<=[^\W\d]) (?=[(\[][^\W\d]+[)\]])", "", _single_spaced(line))  # "x (m)" is one name
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
@@ -140,7 +165,9 @@ def _read_body(
 
 def _records(lines: list[str], first: int, separator: str, source: str) -> Iterator[Row]:
     # The extra line gives a quote left open on the last line something to swallow.
-    reader = csv.reader(chain(lines, [""]), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(
+        chain(map(add, lines, repeat("\n")), [""]), delimiter=separator, skipinitialspace=True
+    )
     start = 0
     try:
         for cells in reader:

@@ -10,9 +10,12 @@ from wsnsim.inputs.files.containers import ZIP_SIGNATURE, Archive, parse_xml
 from wsnsim.inputs.files.delimited import read_delimited
 from wsnsim.inputs.files.features import Features, point_table
 from wsnsim.inputs.files.geojson import geojson_features, is_geojson
+from wsnsim.inputs.files.geotiff import TIFF_SIGNATURES
 from wsnsim.inputs.files.json_records import json_table, parse_json
 from wsnsim.inputs.files.kml import KML_ROOTS, kml_features
 from wsnsim.inputs.files.matlab import read_mat
+from wsnsim.inputs.files.omnetpp import is_omnetpp, read_omnetpp
+from wsnsim.inputs.files.preamble import Preamble
 from wsnsim.inputs.files.reference_systems import WGS84
 from wsnsim.inputs.files.shapefiles import (
     COMPANION_SUFFIXES,
@@ -20,12 +23,13 @@ from wsnsim.inputs.files.shapefiles import (
     companion_files,
     shapefile_features,
 )
+from wsnsim.inputs.files.sideways import turned_if_wide
 from wsnsim.inputs.files.simulators import read_cooja, read_ns2
 from wsnsim.inputs.files.table import Table, listed, quoted
 from wsnsim.inputs.files.text import Decoded, decode, read_bytes
+from wsnsim.inputs.files.tsplib import read_tsplib
 from wsnsim.inputs.files.workbook import read_xlsx
 
-TIFF_SIGNATURES = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
 _NOT_LAYOUTS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as .xlsx or CSV",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
@@ -44,15 +48,23 @@ def read_table(
 ) -> tuple[Table, str | None]:
     """The file's table, and its encoding if that had to be guessed."""
     data, source = _read_supported(path), str(path)
+    preamble = Preamble(skip_lines, f"{choice.section}.skip_lines")
     if data.startswith(ZIP_SIGNATURE) and _is_workbook(Archive(data, source)):
-        return read_xlsx(data, source, choice, skip_lines), None
-    if table := _read_binary_table(data, path, choice, encoding):
-        if skip_lines:
-            raise InputError(f"{path} has no lines to skip. Remove {choice.section}.skip_lines.")
-        return table, None
-    decoded = _decode(data, path, encoding, f"{choice.section}.encoding")
-    table = _read_text_table(_without_lines(decoded.text, skip_lines), path, choice)
-    return table, decoded.guessed_encoding
+        return turned_if_wide(read_xlsx(data, source, choice, preamble), choice), None
+    table, guess = _read_binary_table(data, path, choice, encoding), None
+    if table is None:
+        decoded = _decode(data, path, encoding, f"{choice.section}.encoding")
+        table, guess = _read_marked_up(decoded.text, path, choice), decoded.guessed_encoding
+        if table is None:
+            choice.part.refuse(source)
+            return turned_if_wide(
+                read_delimited(decoded.text, source, choice.is_header, preamble), choice
+            ), guess
+    if skip_lines:
+        raise InputError(
+            f"{path} is not a plain table, so no lines can be skipped. Remove {preamble.setting}."
+        )
+    return table, guess
 
 
 def read_features(path: Path) -> Features:
@@ -87,7 +99,7 @@ def _is_workbook(archive: Archive) -> bool:
 def _read_binary_table(data: bytes, path: Path, choice: ColumnChoice, encoding: str | None) -> Table | None:
     if data.startswith(b"\x93NUMPY"):
         choice.part.refuse(str(path))
-        return read_npy(data, str(path))
+        return read_npy(data, str(path), choice)
     if data[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
         return read_mat(data, str(path), choice)
     features = _read_binary_features(data, path, encoding)
@@ -127,14 +139,6 @@ def _decode(data: bytes, path: Path, encoding: str | None, setting: str | None) 
     return decode(data, path, encoding, setting)
 
 
-def _without_lines(text: str, count: int) -> str:
-    """The first lines are left blank, so that the others keep their numbers."""
-    if not count:
-        return text
-    *skipped, rest = text.split("\n", count)
-    return "\n" * count + rest if len(skipped) == count else ""
-
-
 def _is_json(text: str, path: Path) -> bool:
     return path.suffix.lower() in (".json", ".geojson", ".jsonl") or bool(
         re.match(r"\s*(\{|\[\s*[\[{])", text)
@@ -145,7 +149,8 @@ def _is_xml(text: str) -> bool:
     return bool(re.match(r"\s*<[?!a-zA-Z]", text))
 
 
-def _read_text_table(text: str, path: Path, choice: ColumnChoice) -> Table:
+def _read_marked_up(text: str, path: Path, choice: ColumnChoice) -> Table | None:
+    """The table of a text format that has its own syntax. None for rows of plain values."""
     source = str(path)
     if _is_json(text, path):
         document = parse_json(text, source)
@@ -156,9 +161,15 @@ def _read_text_table(text: str, path: Path, choice: ColumnChoice) -> Table:
     root = parse_xml(text, source) if _is_xml(text) else None
     if root is not None and root.tag in KML_ROOTS:
         return point_table(kml_features(root, source), choice.part, WGS84)
-    choice.part.refuse(source)
     if root is not None:
-        return read_cooja(root, source)
-    if "X_" in text and re.search(r"set[ \t]+X_\s", text):
-        return read_ns2(text, source)
-    return read_delimited(text, source, choice.is_header)
+        table = read_cooja(root, source)
+    elif is_omnetpp(text):
+        return read_omnetpp(text, source, choice.part)
+    elif "X_" in text and re.search(r"set[ \t]+X_\s", text):
+        table = read_ns2(text, source)
+    elif "_SECTION" in text and re.search(r"(?m)^[ \t]*(NODE_COORD|EDGE_WEIGHT)_SECTION", text):
+        table = read_tsplib(text, source)
+    else:
+        return None
+    choice.part.refuse(source)
+    return table

@@ -46,7 +46,7 @@ _OTHER_NAMES = {
     "heading": ["heading"],
     "type": ["type", "nodetype", "role", "kind"],
     # A joint cell whose name does not say what it holds.
-    "pair": ["location", "geolocation", "coordinates", "coords", "position", "pos", "gps", "geometry", "wkt"],
+    "pair": ["coordinates", "coords", "position", "pos", "gps", "geometry", "wkt"],
 }
 _ROLE_BY_NAME = {
     spelling: role
@@ -55,6 +55,10 @@ _ROLE_BY_NAME = {
     for word in (*_PLACES, *_OWNERS)
     for spelling in (word + name, name + word)
 } | {name: role for role, names in _OTHER_NAMES.items() for name in names}
+# As data portals name them: "Location 1", "the_geom", "Geocoded Column".
+_JOINT_CELL = re.compile(
+    r"(?:new|mapped|geo)?location[0-9]?|(?:the)?geom|(?:new)?geo(?:coded|referenced?)(?:column)?"
+)
 
 
 def folded(name: str) -> str:
@@ -82,6 +86,8 @@ def role_of(name: str) -> str | None:
     if folded(stem) == "battery" and unit in units.ENERGY:
         return "energy"
     role = _ROLE_BY_NAME.get(folded(stem))
+    if role is None and _JOINT_CELL.fullmatch(folded(stem)):
+        return "pair"
     if role is None and (nested := re.fullmatch(r"(?:\w+\.)*(\w+)\.(\w+)", stem)):
         # A field of a record or of a struct, as in "geo.lat" or "S.xd"; but not "velocity.x".
         parent, inner = nested[1], _ROLE_BY_NAME.get(folded(nested[2]))

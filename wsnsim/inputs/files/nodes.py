@@ -32,7 +32,9 @@ def read_nodes(
     skip_incomplete: bool,
     shared: Projection | None,
 ) -> Nodes:
-    split_joint_column(table, roles, choice.setting)
+    for column in sorted(table.unreadable.keys() & roles.values())[:1]:
+        raise InputError(f"{table.source}: {table.unreadable[column]}")
+    split_joint_column(table, roles, choice)
     numeric = {role: column for role, column in roles.items() if role not in LABELS}
     factors = {role: unit_factor(table, role, column) for role, column in numeric.items()}
     values = read_numbers(table, numeric, factors)
@@ -41,11 +43,11 @@ def read_nodes(
         if has_position and role in values and role not in choice.wanted and np.isnan(values[role]).all():
             del values[role], roles[role]
     rows = _complete_rows(table, roles, values, skip_incomplete, choice)
-    check_ranges(table, roles, values, choice.setting)
+    check_ranges(table, roles, values, choice)
     values = {role: column[rows] for role, column in values.items()}
     positions, projection = locate(table, rows, values, shared) if has_position else (None, None)
     if positions is not None and projection is None and not choice.names_position:
-        refuse_possible_degrees(table, roles, positions, choice.setting)
+        refuse_possible_degrees(table, roles, positions, choice)
     ids = text_cells(table.columns[roles["id"]], rows) if "id" in roles else None
     return Nodes(len(rows), roles, factors, values, ids, positions, projection)
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from pydantic_core import from_json
 
 from wsnsim.inputs.files import units
 from wsnsim.inputs.files.table import Table
@@ -24,8 +25,9 @@ _PLAIN_SIGNS = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\u2060")
 )
 _LONGEST_NUMBER = 400
-_MANY_CELLS = 200_000
+_BLOCK_CELLS = 4096
 GAP_MARKS = ("-", "?", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None")
+_GAPS = frozenset(("", *GAP_MARKS))
 
 
 def tidy(cell: str) -> str:
@@ -49,7 +51,9 @@ def looks_numeric(cell: str) -> bool:
 
 
 def split_pair(cell: str) -> tuple[str, str] | None:
-    """The two numbers of "(41.9, -87.6)" or "POINT (-87.6 41.9)"."""
+    """The two numbers of "(41.9, -87.6)" or "POINT (-87.6 41.9)", which may stand below an address."""
+    if "\n" in cell and cell.rstrip().endswith(")"):
+        cell = cell.rstrip().rpartition("\n")[2]
     cell = tidy(cell[:_LONGEST_NUMBER])
     match = _PAIR.fullmatch(cell)
     if not match or re.fullmatch(r"[+-]?[0-9]+,[0-9]+", cell):
@@ -80,35 +84,36 @@ def _plain_floats(cells: Sequence[str] | np.ndarray) -> np.ndarray | None:
     if isinstance(cells, np.ndarray):
         with np.errstate(invalid="ignore", over="ignore"):
             return cells.astype(np.float64)
+    # In blocks, so that a gap or an odd spelling slows only its own.
+    blocks = []
+    for start in range(0, len(cells), _BLOCK_CELLS):
+        if (block := _block_floats(cells[start : start + _BLOCK_CELLS])) is None:
+            return None
+        blocks.append(block)
+    return np.concatenate(blocks) if blocks else np.empty(0)
+
+
+def _block_floats(cells: Sequence[str]) -> np.ndarray | None:
     joined = "\0".join(cells)
     if "_" in joined:  # float() would take the id 1_2 for twelve
         return None
-    if len(cells) >= _MANY_CELLS and (floats := _floats_by_arrow(joined, len(cells))) is not None:
+    if (floats := _floats_as_json(joined, len(cells))) is not None:
         return floats
-    if "," in joined:
-        cells = joined.replace(",", ".").split("\0")
     try:
-        return np.array([float(cell or "nan") for cell in cells], np.float64)
+        return np.array([np.nan if cell in _GAPS else float(cell.replace(",", ".")) for cell in cells])
     except ValueError:
         return None
 
 
-def _floats_by_arrow(joined: str, count: int) -> np.ndarray | None:
-    """Several times as fast as float(), which repays the import on a long column."""
-    import pyarrow
-    from pyarrow import csv
-
-    lines = joined.replace(",", ".").replace("\0", "\n") + "\n"
-    try:
-        table = csv.read_csv(
-            pyarrow.py_buffer(lines.encode()),
-            csv.ReadOptions(column_names=["value"], use_threads=False),
-            csv.ParseOptions(quote_char=False, ignore_empty_lines=False),
-            csv.ConvertOptions(column_types={"value": pyarrow.float64()}, null_values=["", *GAP_MARKS]),
-        )
-    except pyarrow.ArrowInvalid:
+def _floats_as_json(joined: str, count: int) -> np.ndarray | None:
+    """pydantic's JSON parser rounds as float() does, in under half the time."""
+    if any(sign in joined for sign in '"[{tnfNI'):  # JSON has other values than numbers
         return None
-    return table["value"].to_numpy() if len(table) == count else None
+    try:
+        numbers = from_json("[" + joined.replace(",", ".").replace("\0", ",") + "]")
+        return np.fromiter(numbers, np.float64, count) if len(numbers) == count else None
+    except (ValueError, OverflowError):
+        return None
 
 
 class _DecimalMarks:

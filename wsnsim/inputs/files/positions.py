@@ -6,6 +6,7 @@ import numpy as np
 
 from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits
+from wsnsim.inputs.files.columns import ColumnChoice
 from wsnsim.inputs.files.headers import unit_of
 from wsnsim.inputs.files.numbers import split_pair
 from wsnsim.inputs.files.projection import Projection
@@ -19,7 +20,7 @@ _JOINT_ROLES = {
 }
 
 
-def split_joint_column(table: Table, roles: dict[str, int], setting: str) -> None:
+def split_joint_column(table: Table, roles: dict[str, int], choice: ColumnChoice) -> None:
     """Replace a column of "(a, b)" cells in `roles` by two new columns of `table`."""
     role = next((role for role in (*_JOINT_ROLES, "pair") if role in roles), None)
     if role is None:
@@ -27,11 +28,14 @@ def split_joint_column(table: Table, roles: dict[str, int], setting: str) -> Non
     column = roles.pop(role)
     cells = [str(cell) for cell in table.columns[column]]
     pairs = [split_pair(cell) for cell in cells]
+    has_addresses = any("\n" in cell for pair, cell in zip(pairs, cells, strict=True) if pair)
     for row, pair in enumerate(pairs):
-        if pair is None and any(map(str.isdigit, cells[row])):
+        if pair is None and has_addresses and "(" not in cells[row] and not table.is_filler(row):
+            cells[row] = "an address with no position"
+        elif pair is None and any(map(str.isdigit, cells[row])) and not table.is_filler(row):
             raise table.fault(row, column, ", which is not two numbers. Write it like (41.88, -87.63).")
     if role == "pair":
-        role = _meaning_of_pairs(table, column, [pair for pair in pairs if pair], setting)
+        role = _meaning_of_pairs(table, column, [pair for pair in pairs if pair], choice)
     name = table.names[column] if table.names else None
     halves = [
         [pair[half] if pair else cell for pair, cell in zip(pairs, cells, strict=True)] for half in (0, 1)
@@ -43,7 +47,7 @@ def split_joint_column(table: Table, roles: dict[str, int], setting: str) -> Non
     roles.update(zip(_JOINT_ROLES[role], (column, len(table.columns) - 1), strict=True))
 
 
-def _meaning_of_pairs(table: Table, column: int, pairs: list[tuple[str, str]], setting: str) -> str:
+def _meaning_of_pairs(table: Table, column: int, pairs: list[tuple[str, str]], choice: ColumnChoice) -> str:
     """Data portals write degrees as "(latitude, longitude)", and WKT as "POINT (longitude latitude)"."""
     sample = " ".join(map(str, table.columns[column][:100])).upper()
     try:
@@ -51,10 +55,10 @@ def _meaning_of_pairs(table: Table, column: int, pairs: list[tuple[str, str]], s
     except ValueError:
         is_degrees = False
     if not is_degrees or "[" in sample:  # in square brackets both orders are common
+        options = " or ".join(choice.advice_with({role: column + 1}) for role in _JOINT_ROLES)
         raise InputError(
             f"{table.source}: {table.label(column)} holds pairs such as ({', '.join(pairs[0])}), "
-            f"which could be metres or degrees. Set {setting} to {{xy = {column + 1}}}, "
-            f"{{latlon = {column + 1}}} or {{lonlat = {column + 1}}}."
+            f"which could be metres or degrees. Set {options}."
         )
     role = "lonlat" if "POINT" in sample else "latlon"
     table.notes.append(f"{table.label(column)} taken as ({', '.join(_JOINT_ROLES[role])})")
@@ -72,32 +76,40 @@ def could_be_degrees(points: np.ndarray, widest: float) -> bool:
     return bool(is_fine and span < widest and reach.max() > max(1, 4 * span))
 
 
-def refuse_possible_degrees(table: Table, roles: dict[str, int], points: np.ndarray, setting: str) -> None:
+def refuse_possible_degrees(
+    table: Table, roles: dict[str, int], points: np.ndarray, choice: ColumnChoice
+) -> None:
     x, y = roles["x"], roles["y"]
     if table.in_metres or (table.names and unit_of(table.names[x])):
         return
     if could_be_degrees(points, widest=1 if table.names else 10):
+        options = [
+            choice.advice_with({first: x + 1, second: y + 1}) for first, second in _JOINT_ROLES.values()
+        ]
         raise InputError(
             f"{table.source}: positions such as {points[0, 0]:.10g}, {points[0, 1]:.10g} could be degrees or "
-            f"metres. Set {setting} to {{longitude = {x + 1}, latitude = {y + 1}}}, "
-            f"{{latitude = {x + 1}, longitude = {y + 1}}} or, for metres, {{x = {x + 1}, y = {y + 1}}}."
+            f"metres. Set {options[2]} or {options[1]} or, for metres, {options[0]}."
         )
 
 
-def check_ranges(table: Table, roles: dict[str, int], values: dict[str, np.ndarray], setting: str) -> None:
+def check_ranges(
+    table: Table, roles: dict[str, int], values: dict[str, np.ndarray], choice: ColumnChoice
+) -> None:
     far = limits.MAX_COORDINATE_METRES
     north, east = roles.get("latitude", 0) + 1, roles.get("longitude", 0) + 1
-    as_metres = f"if they are metres, set {setting} = {{x = {east}, y = {north}}}."
-    swap = (
-        f"if latitude and longitude are swapped, set {setting} = {{latitude = {east}, longitude = {north}}}"
-    )
-    if "latitude" in values and (np.abs(values["longitude"]) > 90).any():
-        swap = ""
+    others = f"if they are metres, set {choice.advice_with({'x': east, 'y': north})}."
+    if "latitude" in values and not (np.abs(values["longitude"]) > 90).any():
+        swapped = choice.advice_with({"latitude": east, "longitude": north})
+        others = f"if latitude and longitude are swapped, set {swapped}; or, {others}"
+    if table.names and "latitude" in roles and table.names[north - 1] == table.names[east - 1]:
+        others = (
+            f"if the pairs are not in this order, use another of xy, latlon and lonlat in {choice.setting}."
+        )
     ranges = {
         **dict.fromkeys("xyz", (-far, far, f"beyond {far:g} m. Correct it.")),
         **dict.fromkeys(("energy", "radius"), (0, np.inf, "negative. Correct it.")),
-        "latitude": (-90, 90, f"outside -90 to 90. Correct it; or, {swap and swap + '; or, '}{as_metres}"),
-        "longitude": (-180, 360, f"outside -180 to 360. Correct it; or, {as_metres}"),
+        "latitude": (-90, 90, f"outside -90 to 90. Correct it; or, {others}"),
+        "longitude": (-180, 360, f"outside -180 to 360. Correct it; or, {others}"),
     }
     for role, (low, high, problem) in ranges.items():
         if role in values:

@@ -33,20 +33,25 @@ def looks_like_data(cells: Sequence[str]) -> bool:
     return sum(map(looks_numeric, cells)) >= 2 or any(map(split_pair, cells))
 
 
-def find_heading(head: Sequence[Row], is_header: HeaderTest, source: str) -> Heading:
-    """Tell titles, header and data apart in a table's first rows."""
+def find_heading(
+    head: Sequence[Row], is_header: HeaderTest, source: str, skip_setting: str | None = None
+) -> Heading:
+    """Tell titles, header and data apart in a table's first rows. `skip_setting` is for advice."""
     rows = [(number, kept) for number, cells in head if (kept := trimmed(cells))]
     if not rows:
-        raise InputError(f"{source} has no rows of data.")
+        raise InputError(f"{source} has no rows of data. Check that it is the right file.")
     limits.check_limit(source, max(len(cells) for _, cells in rows), limits.MAX_COLUMNS, "columns")
     widths = Counter(len(cells) for _, cells in rows if looks_like_data(cells))
     width = widths.most_common(1)[0][0] if widths else len(rows[-1][1])
     header = _named_header(rows, is_header)
     if header is not None:
         if header and all(map(looks_numeric, rows[header - 1][1])) and len(rows[header - 1][1]) > 1:
+            skip = (
+                f" If they are not nodes, set {skip_setting} = {rows[header][0] - 1}." if skip_setting else ""
+            )
             raise InputError(
                 f"{source} has numbers above its header, {quoted(' '.join(rows[header][1]))}. "
-                "Move the header to the top, and keep one table in a file."
+                f"Move the header to the top, and keep one table in a file.{skip}"
             )
         start = header + 1
     else:

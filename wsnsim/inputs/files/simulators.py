@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element
 
 from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits
+from wsnsim.inputs.files.parts import names_sink
 from wsnsim.inputs.files.table import Table, counted, quoted
 
 _NS2_SETTING = re.compile(r"\$(\w+\(\s*([0-9]+)\s*\)|\w+)\s+set\s+([XYZ])_\s+(\S+)")
@@ -19,7 +20,7 @@ def read_cooja(root: Element, source: str) -> Table:
             f"{source} is XML, but neither KML nor a Cooja simulation with motes. "
             "Export the positions as CSV."
         )
-    return _table(source, [_mote_row(mote) for mote in motes], "mote", range(1, len(motes) + 1))
+    return node_table(source, [_mote_row(mote) for mote in motes], "mote", range(1, len(motes) + 1))
 
 
 def _mote_row(mote: Element) -> list[str]:
@@ -43,7 +44,8 @@ def read_ns2(text: str, source: str) -> Table:
             if re.match(r"\s*\$\w+\s+at\s", command):
                 moves += "setdest" in command or "X_" in command
                 break
-            if not re.search(r"\bset\s+[XYZ]_", command):
+            # A class's default, such as an antenna's offset, is not a node.
+            if not re.search(r"\bset\s+[XYZ]_", command) or re.match(r"\s*[A-Z][\w/]*\s+set\s", command):
                 continue
             setting = _NS2_SETTING.fullmatch(command.strip())
             if not setting:
@@ -52,16 +54,26 @@ def read_ns2(text: str, source: str) -> Table:
                     "and Tcl is never run. Use lines such as '$node_(0) set X_ 12.5'."
                 )
             node, index, axis, value = setting.groups()
+            node = "".join(node.split())
+            name = index if index and not names_sink(node) else node
             # As in Tcl, a later setting replaces an earlier one.
-            nodes.setdefault("".join(node.split()), [index or node, "", "", ""])[_ROLES[axis.lower()]] = value
+            nodes.setdefault(node, [name, "", "", ""])[_ROLES[axis.lower()]] = value
+    if not nodes:
+        raise InputError(
+            f"{source} is an ns-2 script that places no node. Name the scene file that it loads, "
+            "which has lines such as '$node_(0) set X_ 12.5'."
+        )
     names = sorted(nodes, key=lambda name: (re.sub(r"[0-9]", "", name), len(name), name))
-    table = _table(source, [nodes[name] for name in names], "node", names)
+    if any(row[3] for row in nodes.values()):  # ns-2 leaves a node with no Z_ at 0
+        nodes = {name: [*row[:3], row[3] or "0"] for name, row in nodes.items()}
+    table = node_table(source, [nodes[name] for name in names], "node", names)
     if moves:
         table.notes.append(f"start positions only, {counted(moves, 'later move')} ignored")
     return table
 
 
-def _table(source: str, rows: list[list[str]], place_word: str, places: range | list[str]) -> Table:
+def node_table(source: str, rows: list[list[str]], place_word: str, places: range | list[str]) -> Table:
+    """From rows of id, x, y and z, in metres. An id or z that no row has is left out."""
     columns = {role: [row[at] for row in rows] for role, at in _ROLES.items()}
     columns = {role: cells for role, cells in columns.items() if role in ("x", "y") or any(cells)}
     roles = {role: at for at, role in enumerate(columns)}

@@ -25,6 +25,7 @@ class Table:
     separator: str | None = None
     fixed_roles: dict[str, int] = field(default_factory=dict)  # what the format itself defines
     notes: list[str] = field(default_factory=list)
+    unreadable: dict[int, str] = field(default_factory=dict)  # why a column must not be used
     in_metres: bool = False  # the format says so, however much x and y look like degrees
     crs: str | None = None  # the coordinate system of x and y, where the file declares one
     sinks: "Table | None" = None  # its first note says where in the file they stand

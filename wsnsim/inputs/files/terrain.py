@@ -1,141 +1,108 @@
-"""Ground heights from an ESRI ASCII grid."""
+"""Ground heights from an ESRI ASCII grid or a GeoTIFF, in the layout's frame."""
 
 import math
-import re
+import warnings
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from wsnsim.coverage.elements import Field
 from wsnsim.coverage.terrain import HeightGrid
-from wsnsim.errors import InputError
-from wsnsim.inputs.files import limits
+from wsnsim.errors import InputError, WsnsimWarning
+from wsnsim.inputs.files.ascii_grid import read_ascii_grid
+from wsnsim.inputs.files.geotiff import TIFF_SIGNATURES, read_geotiff
 from wsnsim.inputs.files.projection import Projection
-from wsnsim.inputs.files.table import quoted
+from wsnsim.inputs.files.raster import Raster, fill_gaps
+from wsnsim.inputs.files.reference_systems import WGS84, keeps_distances, title_of
+from wsnsim.inputs.files.table import counted
 from wsnsim.inputs.files.text import decode, read_bytes
 
-_HEADER_LINE = re.compile(
-    r"\s*(ncols|nrows|[xy]llcorner|[xy]llcent(?:er|re)|cellsize|dx|dy|nodata(?:_value)?)\s+(\S+)\s*",
-    re.IGNORECASE,
-)
-_DEFAULT_NODATA = -9999.0
-_HEADER_CHARACTERS = 65_536
+# Files often use these for "no data" without saying so, as they do the ends of the range of float32.
+_USUAL_MARKERS = (-9999, -32767, -32768, 32767, 65535, -99999, -999999)
+_FLOAT_MARKER = 1e30
+_HIGHEST_METRES = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class MappedGrid(HeightGrid):
+    """A grid with oblong cells, or in another system than the layout. Each point is carried over to it."""
+
+    stretch: float = 1.0  # a cell's height over its width
+    projection: Projection | None = None
+    crs: str = WGS84
+
+    @property
+    def extent(self) -> Field:
+        rows, columns = self.heights.shape
+        return Field(columns * self.cell, rows * self.cell * self.stretch, self.origin)
+
+    def __call__(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        if self.projection:
+            x, y = self.projection.to_system(x, y, self.crs)
+        return super().__call__(x, self.origin[1] + (y - self.origin[1]) / self.stretch)
 
 
 def read_terrain(path: Path, projection: Projection | None = None) -> HeightGrid:
-    """A cell with no data is NaN."""
-    if projection and projection.is_local:
-        raise InputError(
-            "field.terrain is in metres, and sensors.file is in degrees. Give the sensors in metres too."
+    """Heights under a layout with this `projection`. Small gaps are filled, and the others are NaN."""
+    data = read_bytes(path)
+    is_tiff = data.startswith(TIFF_SIGNATURES)
+    raster = read_geotiff(data, path) if is_tiff else read_ascii_grid(decode(data, path).text, path)
+    crs = _foreign_system(raster, projection, path)
+    heights = _checked_heights(raster, path)
+    if filled := fill_gaps(heights):
+        left = int(np.isnan(heights).sum())
+        warnings.warn(
+            f"{path}: {counted(filled, 'cell')} with no data filled from the heights around"
+            + (f", and {left:,} left out, in gaps that are large or at the edge." if left else "."),
+            WsnsimWarning,
+            stacklevel=2,
         )
-    text = decode(read_bytes(path), path).text
-    limits.check_limit(path, text.count("\n"), limits.MAX_LINES, "lines")
-    header = _read_header(_numbered_lines(text[:_HEADER_CHARACTERS]), path)
-    rows, columns = (_count(header, key, path) for key in ("nrows", "ncols"))
-    limits.check_limit(path, rows * columns, limits.MAX_TERRAIN_CELLS, "cells (nrows times ncols)")
-    cell = _cell_size(header, path)
-    origin = _corner(header, "x", cell, path), _corner(header, "y", cell, path)
-    if cell < 0.01 and abs(origin[0]) <= 360 and abs(origin[1]) <= 90:
-        raise InputError(f"{path}: cellsize {cell:g} looks like degrees. Reproject the grid to metres.")
-    heights = _read_heights(_numbered_lines(text)[len(header) :], rows, columns, path)
-    # Writers often round a float32 marker differently in the header and in the grid.
-    heights[np.isclose(heights, header.get("nodata", _DEFAULT_NODATA), rtol=1e-7, atol=0)] = np.nan
-    if np.isnan(heights).all():
-        raise InputError(f"{path} has no heights: every cell is NODATA.")
-    return HeightGrid(np.ascontiguousarray(heights[::-1]), origin, cell)
+    width, height = raster.cell
+    if crs:
+        return MappedGrid(heights, raster.origin, width, height / width, projection, crs)
+    if math.isclose(width, height):
+        return HeightGrid(heights, raster.origin, width)
+    return MappedGrid(heights, raster.origin, width, height / width)
 
 
-def _numbered_lines(text: str) -> list[tuple[int, str]]:
-    lines = enumerate(text.replace("\u2212", "-").split("\n"), 1)
-    return [(number, line) for number, line in lines if line.strip() and not line.lstrip().startswith("#")]
-
-
-def _number(word: str, line: int, path: Path) -> float:
-    if re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}\.[0-9]+", word):
-        word = word.replace(",", "")
-    try:
-        value = float(word.replace(",", ".").replace("_", " "))
-    except ValueError:
-        value = math.inf
-    if math.isinf(value):
-        raise InputError(f"{path}, line {line}: {quoted(word)} is not a finite number. Write it like 12.5.")
-    return value
-
-
-def _read_header(lines: list[tuple[int, str]], path: Path) -> dict[str, float]:
-    header: dict[str, float] = {}
-    for number, line in lines:
-        match = _HEADER_LINE.fullmatch(line)
-        if not match:
-            break
-        key = match[1].lower().replace("centre", "center").removesuffix("_value")
-        if key in header:
-            raise InputError(f"{path}, line {number}: {key} is given twice. Keep one.")
-        header[key] = _number(match[2], number, path)
-    return header
-
-
-def _required(header: dict[str, float], key: str, path: Path) -> float:
-    if math.isnan(header.get(key, math.nan)):
-        raise InputError(
-            f"{path} has no {key} line. An ESRI ASCII grid starts with ncols, nrows, xllcorner, yllcorner "
-            "and cellsize, each with its number."
-        )
-    return header[key]
-
-
-def _count(header: dict[str, float], key: str, path: Path) -> int:
-    value = _required(header, key, path)
-    if value < 1 or value != int(value):
-        raise InputError(f"{path}: {key} is {value:g}. It must be a whole number from 1 up.")
-    return int(value)
-
-
-def _cell_size(header: dict[str, float], path: Path) -> float:
-    cell = _required(header, "dx" if "dx" in header else "cellsize", path)
-    if cell <= 0:
-        raise InputError(f"{path}: cellsize is {cell:g}. It must be above 0.")
-    if not math.isclose(cell, header.get("dy", cell)):
-        raise InputError(
-            f"{path}: cells are {cell:g} by {header['dy']:g}. Resample the grid to square cells."
-        )
-    return cell
-
-
-def _corner(header: dict[str, float], axis: str, cell: float, path: Path) -> float:
-    if f"{axis}llcenter" in header:
-        return _required(header, f"{axis}llcenter", path) - cell / 2
-    return _required(header, f"{axis}llcorner", path)
-
-
-def _read_heights(lines: list[tuple[int, str]], rows: int, columns: int, path: Path) -> np.ndarray:
-    """The format lets a row wrap over lines, so only the total must match."""
-    size = rows * columns
-    parts, total = [], 0
-    for number, line in lines:
-        words = line.split(maxsplit=size - total)
-        total += len(words)
-        if total > size:
+def _foreign_system(raster: Raster, projection: Projection | None, path: Path) -> str | None:
+    """The grid's coordinate system, unless the layout's metres are the grid's own."""
+    (east, north), crs = raster.origin, raster.crs
+    if crs is None and raster.cell[0] < 0.01 and abs(east) <= 360 and abs(north) <= 90:
+        crs = WGS84
+    if projection is None:
+        if crs and not keeps_distances(crs, east, north):
             raise InputError(
-                f"{path}, line {number}: the heights go past {rows} rows of {columns}. "
-                "Correct nrows and ncols."
+                f"{path} is in {'degrees' if crs == WGS84 else title_of(crs)}, with cells of "
+                f"{raster.cell[0]:g}, but the sensors are in plain metres. Give sensors.file in latitude "
+                "and longitude, or reproject the grid to the sensors' metres."
             )
-        try:
-            part = np.array(words, np.float64)
-        except ValueError:
-            part = None
-        if part is None or "_" in line or np.isinf(part).any():
-            part = np.array([_number(word, number, path) for word in words])
-        parts.append(part)
-    if total < size:
+        return None
+    if crs is None and projection.is_local:
         raise InputError(
-            f"{path} has {total:,} heights, but {rows} rows of {columns} need {size:,}. "
-            "The file is cut short, or nrows or ncols is wrong."
+            f"{path} does not say where on Earth it is, and the sensors are placed by latitude and "
+            "longitude. Give the sensors in the grid's metres, or the terrain as a GeoTIFF with an EPSG code."
         )
-    if len(parts) == rows or (len(parts) == columns and min(rows, columns) > 1):
-        for (number, _), part in zip(lines, parts, strict=True):
-            if len(part) != columns:
-                raise InputError(
-                    f"{path}, line {number} has {len(part)} heights, but ncols is {columns}. "
-                    "Correct the line, or nrows and ncols."
-                )
-    return np.concatenate(parts).reshape(rows, columns)
+    return None if crs == projection.crs else crs
+
+
+def _checked_heights(raster: Raster, path: Path) -> np.ndarray:
+    """Metres, with the southern row first and NaN for no data."""
+    with np.errstate(all="ignore"):
+        values = raster.heights.astype(np.float64)
+        is_gap = ~(np.abs(values) < _FLOAT_MARKER)
+        if raster.scale == 1:
+            is_gap |= np.isin(values, _USUAL_MARKERS)
+        if raster.nodata is not None:  # a float32 marker is often rounded differently in the header
+            is_gap |= np.isclose(values, raster.nodata, rtol=1e-7, atol=0)
+        heights = np.where(is_gap, np.nan, values * raster.scale + raster.offset)
+    if is_gap.all():
+        raise InputError(f"{path} has no heights: every cell is NODATA. Export the grid again.")
+    for row, column in np.argwhere(~(is_gap | (np.abs(heights) <= _HIGHEST_METRES)))[:1]:
+        raise InputError(
+            f"{path}, row {row + 1}, column {column + 1}: {heights[row, column]:.10g} is no height. "
+            f"If it marks missing data, declare it as 'NODATA_value {values[row, column]:.10g}'; "
+            "otherwise convert the heights to metres."
+        )
+    return np.ascontiguousarray(heights[::-1])
