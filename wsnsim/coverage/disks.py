@@ -59,7 +59,7 @@ def _map_cells(cells: Cells, positions: np.ndarray, radii: np.ndarray) -> Covera
     tiles, masks = np.empty(most_entries, np.int32), np.empty(most_entries, np.uint64)
     band = np.zeros(cells.tile_columns, np.uint64)
     _pack_disks(relative, radii, columns, rows, float(cells.size), band, starts, tiles, masks)
-    return CoverageMap(cells, starts, tiles[: starts[-1]], masks[: starts[-1]])
+    return CoverageMap.from_grid(cells, starts, tiles[: starts[-1]], masks[: starts[-1]])
 
 
 def _tested_spans(edges: np.ndarray, rule: str) -> np.ndarray:

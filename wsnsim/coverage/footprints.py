@@ -20,7 +20,7 @@ _OFF_THE_MAP = "Set field.origin, field.width and field.height to a part that ha
 
 @dataclass(frozen=True, eq=False)
 class Footprints:
-    """Each sensor senses up to its `reach`: in a straight line on a terrain, and otherwise on the plan.
+    """Each sensor senses up to its `reach`: in a straight line to what has a height, else on the plan.
 
     With `headings`, it senses only the bearings within `fov` / 2 degrees of its own.
     """
@@ -32,21 +32,33 @@ class Footprints:
     terrain: Terrain | None = None
 
     def map(self, elements: Elements) -> CoverageMap:
-        if self.headings is None and self.terrain is None:
+        if self.is_plain(elements):
             return map_disks(elements, self.points[:, :2], self.reach)
         if isinstance(elements, Cells):
             return self._map_cells(elements)
         assert elements.points is not None
-        targets = self._on_ground(elements.points, "a target", "Move it, or use a larger grid.")
+        targets = self._on_ground(
+            elements.points, "a target", "Move it, or use a larger grid.", elements.heights
+        )
         pairs = pairs_in_range(self.points[:, : targets.shape[1]], self.reach, targets)
         faced = self._faces(pairs[:, 0], targets[pairs[:, 1], :2] - self.points[pairs[:, 0], :2])
         return CoverageMap.from_pairs(elements, len(self.points), pairs[faced])
 
-    def reach_needed(self, sensors: np.ndarray, points: np.ndarray) -> np.ndarray:
-        """How far each of `sensors` (n, k) is from its row of `points` (n, 2); inf if it faces away."""
-        places = self._on_ground(points, "the field", _OFF_THE_MAP)
-        offsets = places[:, None] - self.points[sensors, : places.shape[1]]
-        return np.where(self._faces(sensors, offsets[..., :2]), np.linalg.norm(offsets, axis=-1), np.inf)
+    def is_plain(self, elements: Elements) -> bool:
+        """Whether distance on the plan decides alone."""
+        has_heights = not isinstance(elements, Cells) and elements.heights is not None
+        return self.headings is None and self.terrain is None and not has_heights
+
+    def reach_needed(self, sensors: np.ndarray, elements: Elements, chosen: np.ndarray) -> np.ndarray:
+        """How far each of `sensors` (n, k) must sense to take in its row's element; inf if it faces away."""
+        own = None if isinstance(elements, Cells) or elements.heights is None else elements.heights[chosen]
+        needed = np.zeros(sensors.shape)
+        for points in tested_points(elements, chosen):
+            places = self._on_ground(points, "the field", _OFF_THE_MAP, own)
+            offsets = places[:, None] - self.points[sensors, : places.shape[1]]
+            faced = self._faces(sensors, offsets[..., :2])
+            needed = np.maximum(needed, np.where(faced, np.linalg.norm(offsets, axis=-1), np.inf))
+        return needed
 
     @property
     def _least_cosine(self) -> float:
@@ -62,12 +74,13 @@ class Footprints:
         ahead = (offsets * self._directions()[sensors]).sum(axis=-1)
         return ahead >= np.linalg.norm(offsets, axis=-1) * self._least_cosine
 
-    def _on_ground(self, points: np.ndarray, what: str, remedy: str) -> np.ndarray:
-        if self.terrain is None:
-            return points
-        return np.column_stack(
-            [points, ground_heights(self.terrain, points[:, 0], points[:, 1], what, remedy)]
-        )
+    def _on_ground(
+        self, points: np.ndarray, what: str, remedy: str, heights: np.ndarray | None
+    ) -> np.ndarray:
+        """With a z, unless they have no `heights` of their own and there is no terrain."""
+        if heights is None and self.terrain is not None:
+            heights = ground_heights(self.terrain, points[:, 0], points[:, 1], what, remedy)
+        return points if heights is None else np.column_stack([points, heights])
 
     def _map_cells(self, cells: Cells) -> CoverageMap:
         most_entries = entries_needed(cells, self.reach * RIM)
@@ -75,10 +88,12 @@ class Footprints:
         heights = np.zeros((0, 0))
         if self.terrain is not None:
             x, y = np.meshgrid(xs, ys)
-            heights = ground_heights(self.terrain, x, y, "the field", _OFF_THE_MAP)
+            # Outside an area the ground may be unknown, as under a lake.
+            heights, tested = np.full(x.shape, np.inf), _tested_on_lattice(cells, x.shape)
+            heights[tested] = ground_heights(self.terrain, x[tested], y[tested], "the field", _OFF_THE_MAP)
         lattice = _Lattice(xs, ys, heights, float(cells.size), int(cells.rule == "corners"))
         views = np.column_stack([self.points, self.reach * RIM, self._directions()])
-        return CoverageMap(cells, *_pack(views, self._least_cosine, lattice, most_entries))
+        return CoverageMap.from_grid(cells, *_pack(views, self._least_cosine, lattice, most_entries))
 
 
 def tested_lines(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
@@ -90,13 +105,23 @@ def tested_lines(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
     return x, y
 
 
+def _tested_on_lattice(cells: Cells, shape: tuple[int, ...]) -> np.ndarray:
+    """A mask of the points that belong to an element."""
+    tested, elements = np.zeros(shape, bool), cells.on_grid(np.ones(cells.count, bool))
+    for up, right in np.ndindex(shape[0] - cells.rows + 1, shape[1] - cells.columns + 1):
+        tested[up : up + cells.rows, right : right + cells.columns] |= elements
+    return tested
+
+
 def tested_points(elements: Elements, chosen: np.ndarray) -> list[np.ndarray]:
     """What a sensor must sense of the `chosen` elements: one (chosen, 2) array, or one for each corner."""
     if not isinstance(elements, Cells):
         assert elements.points is not None
         return [elements.points[chosen]]
     x, y = tested_lines(elements)
-    rows, columns = np.divmod(chosen, elements.columns)
+    rows, columns = np.divmod(
+        chosen if elements.kept is None else elements.grid_places[chosen], elements.columns
+    )
     steps = (0, 1) if elements.rule == "corners" else (0,)
     return [np.column_stack([x[columns + right], y[rows + up]]) for up in steps for right in steps]
 

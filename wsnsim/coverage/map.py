@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wsnsim.compiled.stopwatch import off_the_clock
-from wsnsim.coverage.elements import TILE_BITS, Elements
+from wsnsim.coverage.elements import TILE_BITS, Cells, Elements
 from wsnsim.coverage.packed import (
     PackedMap,
     TileIndex,
@@ -77,6 +77,25 @@ class CoverageMap:
         np.bitwise_or.at(masks, entry_of_pair, np.uint64(1) << bits.astype(np.uint64))
         starts = np.searchsorted(keys, np.arange(sensor_count + 1) * elements.tile_count)
         return cls(elements, starts, (keys % elements.tile_count).astype(np.int32), masks)
+
+    @classmethod
+    def from_grid(
+        cls, cells: Cells, starts: np.ndarray, tiles: np.ndarray, masks: np.ndarray
+    ) -> "CoverageMap":
+        """From entries over the whole grid, of which those cells that are no elements are dropped."""
+        whole = cls(cells, starts, tiles, masks)
+        if cells.kept is None:
+            return whole
+        masks = masks & whole.packed.valid[tiles]
+        left = masks != 0
+        return cls(cells, np.append(0, np.cumsum(left))[starts], tiles[left], masks[left])
+
+    def only(self, chosen: np.ndarray) -> "CoverageMap":
+        """The map of just the elements in the mask `chosen`, which are numbered anew."""
+        if isinstance(self.elements, Cells):
+            return self.from_grid(self.elements.only(chosen), *self.packed[:3])
+        pairs = np.column_stack(self.matrix()[:, chosen].nonzero()).astype(np.int64)
+        return self.from_pairs(self.elements.only(chosen), self.sensor_count, pairs)
 
     @property
     def sensor_count(self) -> int:

@@ -1,22 +1,34 @@
 """What a reader must know of a run before trusting its figures."""
 
-from wsnsim.network.holes import explain_shortfall
+import copy
+from typing import Any
+
+import numpy as np
+
+from wsnsim.network.holes import can_cover, explain_shortfall
+from wsnsim.network.neighbours import NO_ROUTE
 from wsnsim.network.network import Network
+from wsnsim.network.remedies import Routed
+from wsnsim.protocols.claims import needs_no_checks
+from wsnsim.scheduling.view import NetworkView
 from wsnsim.simulation.conditions import Conditions
 from wsnsim.simulation.ledger import READINGS
 from wsnsim.simulation.outcome import Ending, Outcome
 from wsnsim.simulation.recording import COVERAGE, DELIVERED
 from wsnsim.simulation.sink import STALL_ROUNDS
+from wsnsim.simulation.streams import Stream, stream
 from wsnsim.simulation.trace import MOST_EVENTS
 
 # Deaths in mid-round alone lose a few per cent.
 MUCH_LOST = 0.2
 
 
-def run_warnings(outcome: Outcome, most_hops: int | None, conditions: Conditions) -> list[str]:
+def run_warnings(
+    outcome: Outcome, most_hops: int | None, conditions: Conditions, routed: Routed | None = None
+) -> list[str]:
     found, network = [], outcome.network
     if outcome.lifetime == 0 and not outcome.cut_short:
-        found += _why_no_lifetime(network, most_hops, conditions.relays)
+        found += _why_no_lifetime(network, most_hops, conditions.relays, routed)
     found += _lost_data(outcome, conditions)
     if conditions.trace and outcome.trace:
         first, last = conditions.trace
@@ -35,12 +47,27 @@ def run_warnings(outcome: Outcome, most_hops: int | None, conditions: Conditions
     return found
 
 
-def _why_no_lifetime(network: Network, most_hops: int | None, relays: bool) -> list[str]:
-    shortfall = explain_shortfall(network, most_hops)
-    if network.radio_range is None or relays or network.upper_bound == 0:
-        return [shortfall] if shortfall else []
-    cause = shortfall or "Lifetime is 0: awake sensors may have no route within sensors.radio_range."
+def _why_no_lifetime(
+    network: Network, most_hops: int | None, relays: bool, routed: Routed | None
+) -> list[str]:
+    if network.radio_range is None or relays:
+        return [shortfall] if (shortfall := explain_shortfall(network, most_hops)) else []
+    cause = explain_shortfall(network, most_hops, routed)
+    if not can_cover(network):
+        return [cause] if cause else []
+    cause = cause or "Lifetime is 0: awake sensors may have no route within sensors.radio_range."
     return [f"{cause} With run.relays = true, other sensors would forward the data of those out of reach."]
+
+
+def first_routes(protocol: Any, seed: int) -> Routed | None:
+    """Asks a shipped protocol for its first plan. A user's own is not run again, as it may keep state."""
+
+    def as_planned(network: Network) -> np.ndarray:
+        view = NetworkView(network, network.energy, network.energy > 0)
+        plan = copy.copy(protocol).plan(view, view.alive, stream(seed, Stream.PROTOCOL))
+        return np.asarray(plan.next_hop) != NO_ROUTE
+
+    return as_planned if needs_no_checks(protocol) else None
 
 
 def _lost_data(outcome: Outcome, conditions: Conditions) -> list[str]:

@@ -1,22 +1,21 @@
 """From a scenario's tables and a seed to a network."""
 
 import math
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from wsnsim.coverage.area import SENSED, corners_of
 from wsnsim.coverage.elements import Field
 from wsnsim.coverage.sensing import reach_of
-from wsnsim.coverage.terrain import HeightGrid
 from wsnsim.errors import InputError
+from wsnsim.inputs.data_files import DataFiles
 from wsnsim.inputs.distributions import Distribution
-from wsnsim.inputs.files import Layout, Projection, read_coverage_table, read_layout, read_terrain
-from wsnsim.inputs.layout_sections import CoverageSection, FileOptions, SensorsSection, SinkSection
+from wsnsim.inputs.files import Layout
+from wsnsim.inputs.layout_sections import CoverageSection, SensorsSection, SinkSection
 from wsnsim.inputs.schema import Schema
 from wsnsim.inputs.sizing import refuse_oversized
-from wsnsim.network.deployment import grid_layout, tessellated_layout, uniform_layout
+from wsnsim.network.deployment import grid_layout, layout_within, tessellated_layout, uniform_layout
 from wsnsim.network.holes import can_cover
 from wsnsim.network.network import Network
 from wsnsim.simulation.streams import Stream, stream
@@ -32,55 +31,12 @@ class Streams(dict[Stream, np.random.Generator]):
         return self.setdefault(part, stream(self._seed, part))
 
 
-@dataclass(frozen=True, eq=False)
-class DataFiles:
-    """What a scenario's files hold. They are read once, however many seeds are run."""
-
-    sensors: Layout | None
-    targets: Layout | None
-    table: np.ndarray | None
-    terrain: HeightGrid | None
-
-    @classmethod
-    def read(cls, scenario: Schema) -> "DataFiles":
-        coverage = scenario.coverage
-        sensors = _read_layout(scenario.sensors.file, scenario.sensors, "sensors", None)
-        projection = sensors.projection if sensors else None
-        targets = _read_layout(coverage.targets, coverage, "coverage", projection)
-        if targets and targets.projection and not projection:
-            raise InputError("coverage.targets is in degrees, so sensors.file must be in degrees too.")
-        if sensors and scenario.sensors.count not in (None, len(sensors.positions)):
-            raise InputError(
-                f"sensors.count is {scenario.sensors.count}, but sensors.file holds "
-                f"{len(sensors.positions)}. Give only the file."
-            )
-        table = read_coverage_table(coverage.table, coverage.encoding) if coverage.table else None
-        return cls(sensors, targets, table, _read_terrain(scenario, projection))
-
-
-def _read_terrain(scenario: Schema, projection: Projection | None) -> HeightGrid | None:
-    if scenario.field is None or not isinstance(scenario.field.terrain, Path):
-        return None
-    if projection:
-        raise InputError(
-            "field.terrain is in metres, and sensors.file is in degrees. Give the sensors in metres too."
-        )
-    return read_terrain(scenario.field.terrain)
-
-
-def _read_layout(
-    path: object, options: FileOptions, section: str, projection: Projection | None
-) -> Layout | None:
-    if not isinstance(path, Path):
-        return None
-    settings = {key: getattr(options, key) for key in FileOptions.model_fields}
-    return read_layout(path, projection=projection, section=section, **settings)
-
-
 def deploy(scenario: Schema, files: DataFiles, seed: int) -> Network:
     redraws = scenario.sensors.redraws
     if redraws and files.table is not None:
         raise InputError("sensors.redraws cannot change what coverage.table says. Give only one.")
+    if redraws and scenario.coverage.area == SENSED:
+        raise InputError('Every layout covers coverage.area = "sensed", so sensors.redraws draws none again.')
     refuse_oversized(scenario, _field(scenario, files))
     streams = Streams(seed)
     best = 0.0
@@ -99,9 +55,11 @@ def deploy(scenario: Schema, files: DataFiles, seed: int) -> Network:
 def _draw(scenario: Schema, files: DataFiles, streams: Streams) -> Network:
     sensors, coverage, layout = scenario.sensors, scenario.coverage, files.sensors
     field = _field(scenario, files)
-    positions = _positions(scenario, field, layout, streams[Stream.POSITIONS])
+    positions = _positions(scenario, field, files, streams[Stream.POSITIONS])
     if positions is not None:
         count = len(positions)
+    elif layout:
+        count = layout.count
     else:
         assert files.table is not None
         listed = len(sensors.energy) if isinstance(sensors.energy, tuple) else None
@@ -112,7 +70,7 @@ def _draw(scenario: Schema, files: DataFiles, streams: Streams) -> Network:
         energy = np.broadcast_to(1.0 if energy is None else energy, count)
     elif positions is None and len(energy) != count:
         raise InputError(f"sensors.energy lists {len(energy)} batteries, but sensors.count is {count}.")
-    return Network(
+    network = Network(
         positions,
         radius=_amounts(sensors.radius, layout and layout.radius, count, streams, Stream.RADII, False),
         energy=energy,
@@ -127,6 +85,7 @@ def _draw(scenario: Schema, files: DataFiles, streams: Streams) -> Network:
         rule=coverage.rule,
         targets=_targets(coverage, files, field, positions, streams),
         table=files.table,
+        area=SENSED if coverage.area == SENSED else files.outline,
         required=coverage.required,
         degree=coverage.degree,
         radio_range=sensors.radio_range,
@@ -134,13 +93,22 @@ def _draw(scenario: Schema, files: DataFiles, streams: Streams) -> Network:
         traffic=scenario.traffic.build(),
         ids=layout.ids if layout else None,
     )
+    if layout:
+        network.file_columns = frozenset(
+            key for key in ("radius", "energy") if getattr(layout, key) is not None
+        )
+    return network
 
 
 def _field(scenario: Schema, files: DataFiles) -> Field | None:
     section = scenario.field
     if section and section.width and section.height:
         return Field(section.width, section.height, section.origin)
-    if section is None or files.sensors:
+    if files.sensors:
+        return None
+    if files.outline is not None and scenario.sensors.count and not scenario.coverage.table:
+        return Field.around(corners_of(files.outline))
+    if section is None:
         return None
     if files.terrain is None:
         raise InputError("sensors.count needs a field.width and a field.height to place them in.")
@@ -148,18 +116,31 @@ def _field(scenario: Schema, files: DataFiles) -> Field | None:
 
 
 def _positions(
-    scenario: Schema, field: Field | None, layout: Layout | None, rng: np.random.Generator
+    scenario: Schema, field: Field | None, files: DataFiles, rng: np.random.Generator
 ) -> np.ndarray | None:
     sensors = scenario.sensors
-    if layout:
-        return layout.positions if layout.z is None else np.column_stack([layout.positions, layout.z])
+    if files.sensors:
+        return _with_heights(files.sensors)
     if field is None or sensors.count is None:
         return None
+    if files.outline is not None and not (scenario.field and scenario.field.width):
+        if sensors.deployment != "uniform":
+            raise InputError(
+                f'sensors.deployment = "{sensors.deployment}" fills a rectangle. Give field.width and '
+                'field.height, or use "uniform" to scatter the sensors over coverage.area.'
+            )
+        return layout_within(files.outline, sensors.count, rng, sensors.margin)
     if sensors.deployment == "grid":
         return grid_layout(field, sensors.count)
     if sensors.deployment == "tessellated":
         return tessellated_layout(field, sensors.count, _tessellation_reach(scenario), rng)
     return uniform_layout(field, sensors.count, rng, sensors.margin)
+
+
+def _with_heights(layout: Layout) -> np.ndarray | None:
+    if layout.positions is None or layout.z is None:
+        return layout.positions
+    return np.column_stack([layout.positions, layout.z])
 
 
 def _tessellation_reach(scenario: Schema) -> float:
@@ -194,6 +175,8 @@ def _headings(sensors: SensorsSection, layout: Layout | None, count: int, stream
 
 
 def _sink_position(sink: SinkSection, layout: Layout | None) -> Any:
+    if not sink.is_placed:
+        return layout.sinks if layout else None
     if sink.latitude is None or sink.longitude is None:
         return sink.positions or sink.position
     if layout is None or layout.projection is None:
@@ -211,8 +194,10 @@ def _targets(
     streams: Streams,
 ) -> Any:
     if files.targets:
-        return files.targets.positions
+        return _with_heights(files.targets)
     if not isinstance(coverage.targets, int):
         return coverage.targets
+    if files.outline is not None:
+        return layout_within(files.outline, coverage.targets, streams[Stream.TARGETS])
     assert positions is not None
     return uniform_layout(field or Field.around(positions[:, :2]), coverage.targets, streams[Stream.TARGETS])

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from wsnsim.coverage.area import SENSED
 from wsnsim.coverage.limits import MAX_ELEMENTS, MAX_SENSORS
 from wsnsim.coverage.sensing import DiskSensing, ProbabilisticSensing, SectorSensing, Sensing
 from wsnsim.inputs.distributions import Batteries, Headings, Radii
@@ -29,13 +30,25 @@ def _form_of_targets(value: Any) -> str:
     return form("points" if isinstance(value, list | tuple | np.ndarray) else "count")
 
 
+def _form_of_area(value: Any) -> str:
+    if isinstance(value, str | Path):
+        return form("named" if value == SENSED else "file")
+    return form("points")
+
+
+Place = Annotated[tuple[Length, ...], Field(min_length=2, max_length=3)]
 TargetChoice = Annotated[
     Annotated[Whole, Field(ge=1, le=MAX_ELEMENTS), Tag(form("count"))]
     | Annotated[File, Tag(form("file"))]
-    | Annotated[tuple[tuple[Length, Length], ...], Field(min_length=1), Tag(form("points"))],
+    | Annotated[tuple[Place, ...], Field(min_length=1), Tag(form("points"))],
     Discriminator(_form_of_targets),
 ]
-Place = Annotated[tuple[Length, ...], Field(min_length=2, max_length=3)]
+AreaChoice = Annotated[
+    Annotated[Literal["sensed"], Tag(form("named"))]
+    | Annotated[File, Tag(form("file"))]
+    | Annotated[tuple[tuple[Length, Length], ...], Field(min_length=3), Tag(form("points"))],
+    Discriminator(_form_of_area),
+]
 TerrainChoice = Annotated[
     Annotated[Literal["peaks"], Tag(form("named"))] | Annotated[File, Tag(form("file"))],
     Discriminator(lambda value: form("named" if value == "peaks" else "file")),
@@ -45,6 +58,10 @@ TerrainChoice = Annotated[
 class FileOptions(Section):
     columns: dict[str, str | int] | tuple[str, ...] | None = None
     """Which column of the file is which, where its header does not say."""
+    part: str | None = None
+    """Which part of the file to read: a sheet, JSON list, MATLAB variable, KML folder or OMNeT++ array."""
+    skip_lines: Whole = Field(default=0, ge=0)
+    """How many lines at the top of a text file or sheet to leave out, such as a count of the nodes."""
     skip_incomplete: bool = False
     """Leave out the file's rows that have no coordinates, where the default is to refuse them."""
     encoding: str | None = None
@@ -52,7 +69,7 @@ class FileOptions(Section):
 
 
 class FieldSection(Section):
-    """The rectangle to be watched. With a layout file it is the layout's bounding box by default."""
+    """The rectangle to be watched. By default it is the box around a layout file and `coverage.area`."""
 
     width: Length | None = Field(default=None, gt=0)
     """Metres along x."""
@@ -61,7 +78,7 @@ class FieldSection(Section):
     origin: tuple[Length, Length] = (0.0, 0.0)
     """The lower-left corner."""
     terrain: TerrainChoice | None = None
-    """Uneven ground: "peaks", or an ESRI ASCII grid in metres, which can stand in for width and height."""
+    """Uneven ground: "peaks", or an ESRI ASCII grid or GeoTIFF, which can stand in for width and height."""
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
@@ -184,10 +201,21 @@ class CoverageSection(FileOptions):
     rule: Literal["corners", "center"] = "corners"
     """A sensor senses a cell when all four corners are in range, or when its centre is."""
     targets: TargetChoice | None = None
-    """Points to cover: how many to scatter over the field, a file, or a list of [x, y]."""
+    """Points to cover: how many to scatter over the field or area, a file, or a list of [x, y] or [x, y, z]."""
     table: File | None = None
     """A file with rows of sensor,target (counted from 0) that says who senses what."""
+    area: AreaChoice | None = None
+    """The part to be covered: the site's outline, as a GeoJSON, KML or shape file or a list of corners [x, y];
+    or "sensed", for whatever the fresh deployment covers."""
     required: Number = Field(default=1.0, gt=0, le=1)
     """The share that must be covered for the network to count as working."""
     degree: Whole = Field(default=1, ge=1, le=64)
     """How many sensors must sense a cell or target for it to count as covered."""
+
+    @model_validator(mode="after")
+    def _check_heights(self) -> Self:
+        if isinstance(self.targets, tuple) and len(set(map(len, self.targets))) > 1:
+            raise ValueError(
+                "coverage.targets gives heights to some targets only. Give all of them one, or none"
+            )
+        return self

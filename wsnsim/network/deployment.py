@@ -1,17 +1,40 @@
 """Generated layouts."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wsnsim.coverage.area import corners_of, lie_within
 from wsnsim.coverage.elements import Field
+from wsnsim.coverage.limits import require_at_most
 from wsnsim.errors import InputError
+
+if TYPE_CHECKING:
+    from wsnsim.coverage.area import Outline
+
+DRAWS_AT_ONCE, MOST_DRAWS = 1_000_000, 200_000_000
 
 
 def uniform_layout(field: Field, count: int, rng: np.random.Generator, margin: float = 0.0) -> np.ndarray:
     """Points scattered evenly over the field, and up to `margin` metres beyond each edge."""
     high = (field.width + margin, field.height + margin)
     return rng.uniform(-margin, high, (count, 2)) + field.origin
+
+
+def layout_within(
+    outline: "Outline", count: int, rng: np.random.Generator, margin: float = 0.0
+) -> np.ndarray:
+    """Points scattered evenly over an outline, and up to `margin` metres beyond its edges."""
+    outline = outline.buffer(margin) if margin else outline
+    box, found = Field.around(corners_of(outline)), np.zeros((0, 2))
+    filled = outline.area / (box.width * box.height)
+    remedy = "Its parts lie too far apart for their size: give the positions in a file."
+    require_at_most(count / filled, MOST_DRAWS, "draws to scatter points over coverage.area", remedy)
+    while len(found) < count:
+        drawn = uniform_layout(box, min(math.ceil(count / filled), DRAWS_AT_ONCE), rng)
+        found = np.vstack([found, drawn[lie_within(outline, drawn)]])
+    return found[:count]
 
 
 def grid_layout(field: Field, count: int) -> np.ndarray:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wsnsim.coverage.area import SENSED, checked_outline, corners_of
 from wsnsim.coverage.bounds import lifetime_bound
 from wsnsim.coverage.elements import Cells, Elements, Field, Targets
 from wsnsim.coverage.footprints import Footprints
@@ -33,9 +34,20 @@ from wsnsim.network.graph import link_graph
 from wsnsim.network.neighbours import NO_ROUTE, fewest_hops
 from wsnsim.network.places import field_of, placed_sensors, refuse_buried, terrain_of
 from wsnsim.network.sinks import checked_stay, is_list_of_places, nearest_sinks, placed_sinks, radio_points_of
+from wsnsim.network.watched import (
+    map_table,
+    only_sensed,
+    outline_caveat,
+    require_near,
+    sensed_caveat,
+    targets_at,
+    within,
+)
 
 if TYPE_CHECKING:
     import networkx
+
+    from wsnsim.coverage.area import Outline
 
 
 def most_rounds_awake(energy: np.ndarray, round_cost: np.ndarray | float) -> np.ndarray:
@@ -48,10 +60,15 @@ class Network:
 
     `positions` is rows of x, y in metres; a third column gives heights, which count in radio distances.
     `radius` and `energy` are one number or one for each sensor. `field` is (width, height) or a `Field`,
-    by default the box around sensors and targets. The field's cells are to be covered, unless `targets`
-    (rows of x, y) or a `table` is given. A table is rows of (sensor, target) or a bool matrix of
+    by default the box around sensors, targets and area. The field's cells are to be covered, unless `targets`
+    (rows of x, y) or a `table` is given. Heights count in sensing if sensors and targets both have them.
+    A table is rows of (sensor, target) or a bool matrix of
     sensors x targets; it needs no positions in the unit model, which is then the default.
     With neither `radius`, `targets` nor `table`, each sensor is its own target, as in clustering studies.
+
+    `area` narrows what is to be covered. It is the site's outline, as rows of x, y or a shapely polygon with
+    any holes, and a cell counts if its middle lies in that. Or it is "sensed": whatever the sensors that
+    have energy and a route cover together at the start.
 
     `sink` is [x, y] or [x, y, z], by default the field's centre. A list of such places gives several sinks,
     and a packet goes to the nearest. Or `tour` lists the stops of one sink, which starts at the first, moves
@@ -61,6 +78,8 @@ class Network:
     counter-clockwise from +x. `terrain` is "peaks" or a function from arrays of x and y to heights: what
     has no height of its own then stands on it, and sensing distances are measured in three dimensions.
     """
+
+    file_columns: frozenset[str] = frozenset()  # "radius" and "energy", where a layout file gave them
 
     def __init__(
         self,
@@ -79,6 +98,7 @@ class Network:
         rule: str = "corners",
         targets: ArrayLike | None = None,
         table: ArrayLike | None = None,
+        area: "ArrayLike | Outline | None" = None,
         required: float = 1.0,
         degree: int = 1,
         radio_range: float | None = None,
@@ -103,8 +123,11 @@ class Network:
         )
         self.size = len(located)
         require_at_most(self.size, MAX_SENSORS, "sensors", "Use fewer.")
-        target_points = None if targets is None else point_array(targets, "targets")[:, :2]
-        self.field = field_of(field, located[:, :2], target_points)
+        target_points = None if targets is None else point_array(targets, "targets")
+        self.area_is_sensed = isinstance(area, str) and area == SENSED
+        self.area = None if area is None or self.area_is_sensed else checked_outline(area)
+        corners = None if self.area is None else corners_of(self.area)
+        self.field = field_of(field, [part for part in (located, target_points, corners) if part is not None])
         self.terrain = terrain_of(terrain, self.field)
         sensors = placed_sensors(located, self.terrain)
         self.stay = checked_stay(stay, sink, tour)
@@ -130,14 +153,20 @@ class Network:
             raise InputError(f"There are {len(self.ids)} ids for {self.size} sensors.")
 
         self.is_own_target = radius is None and table is None and targets is None
+        heights_count = located.shape[1] == 3 or self.terrain is not None
+        listed = None if target_points is None else targets_at(target_points, heights_count)
+        self._drops_heights = np.shape(target_points)[1:] == (3,) and not heights_count and table is None
         if self.is_own_target:
             self.coverage = self._map_selves()
         elif table is not None:
-            self.coverage = self._map_table(table, target_points)
-        elif target_points is not None:
-            self.coverage = self._map_sensing(Targets(len(target_points), target_points))
+            self.coverage = map_table(table, self.size, listed, self.area)
         else:
-            self.coverage = self._map_sensing(Cells(self.field, cell, rule))
+            if self.area is not None and self.radii is not None:
+                require_near(self.area, self.positions, self.radii.max())
+            elements: Elements = listed or Cells(self.field, cell, rule)
+            self.coverage = self._map_sensing(elements if self.area is None else within(elements, self.area))
+        if self.area_is_sensed:
+            self.coverage = only_sensed(self.coverage, self.reachable(self.energy > 0), self.degree)
 
     def _place_sinks(self, sensors: np.ndarray, given: ArrayLike) -> None:
         name = "sink.positions" if is_list_of_places(given) else "sink.position"
@@ -160,25 +189,14 @@ class Network:
         return np.zeros((count, 2))
 
     def _map_selves(self) -> CoverageMap:
+        if self.area is not None or self.area_is_sensed:
+            raise missing_radius("coverage.area")
         if self.degree > 1 or not isinstance(self.sensing, DiskSensing):
             raise missing_radius("coverage.degree" if self.degree > 1 else "sensors.model")
         own = np.arange(self.size)
         return CoverageMap.from_pairs(
             Targets(self.size, self.positions), self.size, np.column_stack([own, own])
         )
-
-    def _map_table(self, table: ArrayLike, target_points: np.ndarray | None) -> CoverageMap:
-        sensor_count, target_count, pairs = table_pairs(table)
-        targets = Targets(target_count if target_points is None else len(target_points), target_points)
-        for noun, named, present in (
-            ("sensor", sensor_count, self.size),
-            ("target", target_count, targets.count),
-        ):
-            if named > present:
-                raise InputError(
-                    f"The coverage table names {noun} {named - 1}, but they are numbered 0 to {present - 1}."
-                )
-        return CoverageMap.from_pairs(targets, self.size, pairs)
 
     def _map_sensing(self, elements: Elements) -> CoverageMap:
         if self.radii is None:
@@ -295,6 +313,38 @@ def squared_to_sink(network: Network) -> np.ndarray:
 def lone_sink_reads(network: Network) -> int:
     """How often `sink` has been read, of this network or a copy, while there were several."""
     return network._lone_sink_reads[0]
+
+
+def changed(
+    network: Network,
+    *,
+    radius: float | None = None,
+    radio_range: float | None = None,
+    energy: np.ndarray | None = None,
+) -> Network:
+    """A copy with these in place of its own, that has the same things to cover."""
+    trial = network._fresh_copy()
+    if energy is not None:
+        trial.energy = read_only(energy)
+    if radio_range is not None:
+        trial.radio_range = longest_hop(network.energy_model, radio_range)
+        trial.costs = flatten_costs(network.energy_model, network.traffic, trial.radio_range)
+    if radius is not None:
+        trial.radii = read_only(np.full(network.size, radius))
+        trial.coverage = trial._map_sensing(network.coverage.elements)
+    return trial
+
+
+def coverage_caveats(network: Network) -> list[str]:
+    """Warnings on what its coverage does and does not stand for."""
+    elements = network.coverage.elements
+    found = sensed_caveat(elements) if network.area_is_sensed else []
+    found += [] if network.area is None else outline_caveat(elements, network.area)
+    if network._drops_heights:
+        found.append(
+            "The targets' heights are not used, because the sensors have none and there is no terrain."
+        )
+    return found
 
 
 def missing_radius(user: str) -> InputError:

@@ -9,11 +9,10 @@ from wsnsim.errors import InputError
 from wsnsim.network.arrays import finite_array
 
 
-def field_of(
-    given: Field | tuple[float, float] | None, sensors: np.ndarray, targets: np.ndarray | None
-) -> Field:
+def field_of(given: Field | tuple[float, float] | None, contents: list[np.ndarray]) -> Field:
+    """By default the box around the `contents`, each of which is rows of x, y and perhaps z."""
     if given is None:
-        return Field.around(sensors if targets is None else np.vstack([sensors, targets]))
+        return Field.around(np.vstack([points[:, :2] for points in contents]))
     if isinstance(given, Field):
         return given
     if (sides := finite_array(given, "field")).shape != (2,):
