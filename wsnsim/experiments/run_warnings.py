@@ -52,11 +52,15 @@ def _why_no_lifetime(
 ) -> list[str]:
     if network.radio_range is None or relays:
         return [shortfall] if (shortfall := explain_shortfall(network, most_hops)) else []
-    cause = explain_shortfall(network, most_hops, routed)
-    if not can_cover(network):
+    cause = explain_shortfall(network, most_hops, routed, None if routed else _in_range_of_sink)
+    if not can_cover(network) or (_in_range_of_sink(network) == (network.energy > 0)).all():
         return [cause] if cause else []
     cause = cause or "Lifetime is 0: awake sensors may have no route within sensors.radio_range."
     return [f"{cause} With run.relays = true, other sensors would forward the data of those out of reach."]
+
+
+def _in_range_of_sink(network: Network) -> np.ndarray:
+    return network.reachable(network.energy > 0, most_hops=1)
 
 
 def first_routes(protocol: Any, seed: int) -> Routed | None:

@@ -176,7 +176,8 @@ def _headings(sensors: SensorsSection, layout: Layout | None, count: int, stream
 
 def _sink_position(sink: SinkSection, layout: Layout | None) -> Any:
     if not sink.is_placed:
-        return layout.sinks if layout else None
+        found = layout.sinks if layout else None
+        return found[0] if found is not None and len(found) == 1 else found
     if sink.latitude is None or sink.longitude is None:
         return sink.positions or sink.position
     if layout is None or layout.projection is None:

@@ -201,12 +201,11 @@ class CoverageSection(FileOptions):
     rule: Literal["corners", "center"] = "corners"
     """A sensor senses a cell when all four corners are in range, or when its centre is."""
     targets: TargetChoice | None = None
-    """Points to cover: how many to scatter over the field or area, a file, or a list of [x, y] or [x, y, z]."""
+    """Points to cover: how many to scatter at random, a file, or a list of [x, y] or of [x, y, z]."""
     table: File | None = None
     """A file with rows of sensor,target (counted from 0) that says who senses what."""
     area: AreaChoice | None = None
-    """The part to be covered: the site's outline, as a GeoJSON, KML or shape file or a list of corners [x, y];
-    or "sensed", for whatever the fresh deployment covers."""
+    """The part to be covered: an outline (a GeoJSON or KML file, or a list of [x, y]), or "sensed"."""
     required: Number = Field(default=1.0, gt=0, le=1)
     """The share that must be covered for the network to count as working."""
     degree: Whole = Field(default=1, ge=1, le=64)

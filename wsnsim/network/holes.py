@@ -16,11 +16,15 @@ def can_cover(network: Network) -> bool:
 
 
 def explain_shortfall(
-    network: Network, most_hops: int | None = None, routed: Routed | None = None
+    network: Network,
+    most_hops: int | None = None,
+    routed: Routed | None = None,
+    assured: Routed | None = None,
 ) -> str | None:
     """A warning when even all sensors together fall short; `most_hops` is the protocol's longest route.
 
-    `routed` is for a protocol that may leave a sensor within those hops without a route.
+    A protocol may leave a sensor within those hops without a route. Then `routed` says who has one, or, if
+    that cannot be known, `assured` says whose route a remedy may count on.
     """
 
     def within_reach(trial: Network) -> np.ndarray:
@@ -35,7 +39,7 @@ def explain_shortfall(
         facts, spot = _absentees(network, usable), None
     else:
         facts, spot = _holes(network, usable, covered)
-    remedies = remedies_for(network, routed, spot)
+    remedies = remedies_for(network, assured or routed, spot)
     if not remedies:
         return facts
     return f"{facts} Any one of these gives the required coverage: {'; or '.join(remedies)}."

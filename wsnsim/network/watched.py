@@ -45,7 +45,7 @@ def only_sensed(coverage: CoverageMap, usable: np.ndarray, degree: int) -> Cover
     sensed = coverage.counts(usable) >= degree
     if not sensed.any():
         raise InputError(
-            f'coverage.area = "sensed" is empty: the {usable.sum():,} sensors that have energy and a route to '
+            f'coverage.area = "sensed" is empty: the {usable.sum():,} sensors with energy and a route to '
             f"the sink cover no {coverage.elements.noun}. Without it, a run says what would help."
         )
     return coverage.only(sensed)
@@ -91,7 +91,7 @@ def _require_in_field(outline: "Outline", field: Field) -> None:
     if outside > MOST_OVERHANG:
         raise InputError(
             f"{outside:.1%} of coverage.area lies outside the field, and would not count: it spans "
-            f"{_span(*corners_of(outline))}. Widen the field, or give it no size so that it takes in the area."
+            f"{_span(*corners_of(outline))}. Widen the field, or leave out its size and origin."
         )
 
 
@@ -111,7 +111,7 @@ def sensed_caveat(elements: Elements) -> list[str]:
         return []
     return [
         f'coverage.area = "sensed" is {sensed_share(elements, elements.count)}: {elements.count:,} of '
-        f"{elements.total:,} {elements.noun}s. Coverage and lifetime speak of that part alone, and it changes "
+        f"{elements.total:,} {elements.noun}s. Coverage and lifetime count that part alone, which changes "
         "with the layout, the radius and who can reach the sink."
     ]
 

@@ -10,12 +10,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch, Rectangle, Wedge
 from matplotlib.ticker import MaxNLocator
 
+from wsnsim.coverage.area import rings_of
 from wsnsim.coverage.elements import Cells
 from wsnsim.errors import InputError
 from wsnsim.network.network import Network, footprints_of
+from wsnsim.reporting.sink_marks import draw_sinks
 from wsnsim.reporting.style import COLOURS, new_figure, plain
 
-HOLE_COLOUR = "#F2A97E"
+HOLE_COLOUR, OUTSIDE_COLOUR, OUTLINE_COLOUR = "#F2A97E", "#D9DDE1", "#1B7837"
 # More marks than this are a blur, and slow to draw.
 MOST_SENSORS_DRAWN = 20_000
 MOST_OUTLINES_DRAWN = 500
@@ -30,6 +32,7 @@ def draw_map(
     *,
     death_round: np.ndarray | None = None,
     awake: np.ndarray | None = None,
+    sink_moves: np.ndarray | None = None,
     on_screen: bool = False,
 ) -> Figure:
     """Sensors are coloured by `death_round` (negative for survivors), or those `awake` are picked out."""
@@ -53,12 +56,11 @@ def draw_map(
         _mark(axes, network.positions[shown], s=size, color=COLOURS[0], linewidths=0, label=noun)
         if network.headings is not None:
             draw_footprints(axes, network, np.arange(network.size))
-    _mark(
-        axes, network.sink[None], marker="*", s=260, color="black", edgecolors="white", label=sink, zorder=5
-    )
+    draw_sinks(axes, network, sink, sink_moves)
     axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
     axes.set_title(plain(title), wrap=True)
-    figure.legend(loc="outside lower center", ncols=5, frameon=False)
+    labels = axes.get_legend_handles_labels()[1]
+    figure.legend(loc="outside lower center", ncols=5 if len("".join(labels)) < 52 else 3, frameon=False)
     return figure
 
 
@@ -70,39 +72,26 @@ def fitting_height(network: Network) -> float:
     """Inches, for a map about 6 inches wide."""
     field = network.field
     corners = np.array([field.origin, np.add(field.origin, (field.width, field.height))])
-    width, height = np.ptp(np.vstack([corners, network.points[:, :2]]), axis=0)
+    sinks = network.sinks if network.tour is None else network.tour[:, :2]
+    width, height = np.ptp(np.vstack([corners, network.positions, sinks]), axis=0)
     return float(np.clip(1.5 + 5.3 * height / max(width, 1e-9), 3.5, 8))
 
 
 def draw_ground(axes: Axes, network: Network, sensors: np.ndarray) -> None:
-    """The field, its terrain and targets, and whatever these sensors leave uncovered."""
+    """The field, its terrain, area and targets, and whatever these sensors leave uncovered."""
     field, elements = network.field, network.coverage.elements
     axes.use_sticky_edges = False
-    axes.add_patch(
-        Rectangle(field.origin, field.width, field.height, fill=False, edgecolor="0.4", linewidth=0.8)
-    )
+    border = Rectangle(field.origin, field.width, field.height, fill=False, edgecolor="0.4", linewidth=0.8)
+    axes.add_patch(border)
+    for index, ring in enumerate([] if network.area is None else rings_of(network.area)):
+        axes.plot(*ring.T, color=OUTLINE_COLOUR, linewidth=1.2, label="area" * (index == 0), zorder=0.8)
     _draw_terrain(axes, network)
     holes = network.coverage.counts(sensors) < network.degree
     if isinstance(elements, Cells):
-        if holes.any():
-            left, bottom = field.origin
-            extent = (
-                left,
-                left + elements.columns * elements.size,
-                bottom,
-                bottom + elements.rows * elements.size,
-            )
-            grid = np.ma.masked_equal(holes.reshape(elements.rows, elements.columns).astype(np.uint8), 0)
-            image = axes.imshow(
-                grid,
-                cmap=ListedColormap([HOLE_COLOUR]),
-                origin="lower",
-                extent=extent,
-                interpolation="nearest",
-                zorder=0.5,
-            )
-            image.set_clip_path(axes.patches[-1])
-            axes.scatter([], [], marker="s", s=80, color=HOLE_COLOUR, label="uncovered")
+        outside = ~elements.on_grid(np.ones(elements.count, bool))
+        why = "never sensed" if network.area_is_sensed else "outside"
+        _shade(axes, elements, outside, OUTSIDE_COLOUR, f"{why}, not counted", border)
+        _shade(axes, elements, elements.on_grid(holes), HOLE_COLOUR, "uncovered", border)
     elif network.is_own_target:
         if (absent := holes & (network.energy > 0)).any():
             _mark(axes, network.positions[absent], marker="x", color=COLOURS[1], label="no route", zorder=4)
@@ -123,6 +112,22 @@ def draw_ground(axes: Axes, network: Network, sensors: np.ndarray) -> None:
                     zorder=4,
                 )
     axes.autoscale()
+
+
+def _shade(axes: Axes, cells: Cells, grid: np.ndarray, colour: str, label: str, border: Patch) -> None:
+    if not grid.any():
+        return
+    left, bottom = cells.field.origin
+    image = axes.imshow(
+        np.ma.masked_equal(grid.astype(np.uint8), 0),
+        cmap=ListedColormap([colour]),
+        origin="lower",
+        extent=(left, left + cells.columns * cells.size, bottom, bottom + cells.rows * cells.size),
+        interpolation="nearest",
+        zorder=0.5,
+    )
+    image.set_clip_path(border)
+    axes.scatter([], [], marker="s", s=80, color=colour, label=label)
 
 
 def _draw_terrain(axes: Axes, network: Network) -> None:

@@ -23,13 +23,28 @@ def topology_of(outcome: Outcome) -> networkx.Graph:
         known = {name: value for name, value in node.items() if value is not None}
         graph.add_node(index, **known, kind="sensor")
     graph.add_node(SINK, kind="sink")
+    if len(outcome.network.sinks) > 1:
+        for sensor in graph[SINK]:
+            graph.edges[sensor, SINK]["sink"] = int(outcome.network.nearest_sink[sensor])
     return graph
 
 
 def write_graphml(path: Path, graph: networkx.Graph) -> None:
     """A sensor's `id` is written as `label`, since GraphML's own id is the node's index."""
     graph = graph.copy()
+    _separate_sinks(graph)
     for _, attributes in graph.nodes(data=True):
         attributes["label"] = _NOT_IN_XML.sub("\ufffd", attributes.pop("id", "sink"))
     with replacing(path) as partial:
         networkx.write_graphml(graph, partial, named_key_ids=True)
+
+
+def _separate_sinks(graph: networkx.Graph) -> None:
+    """Drawing tools need a node for each of several sinks. They are named sink0, sink1 and so on."""
+    if "positions" not in graph.nodes[SINK]:
+        return
+    for index, (x, y) in enumerate(graph.nodes[SINK]["positions"]):
+        graph.add_node(f"sink{index}", x=x, y=y, kind="sink", id=f"sink {index}")
+    for sensor, link in graph[SINK].items():
+        graph.add_edge(sensor, f"sink{link['sink']}", distance=link["distance"])
+    graph.remove_node(SINK)

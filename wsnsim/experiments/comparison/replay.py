@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from wsnsim.coverage.area import rings_of
 from wsnsim.coverage.elements import Cells
 from wsnsim.network.neighbours import NO_ROUTE, SINK
 from wsnsim.network.network import Network
-from wsnsim.simulation.film import Film
+from wsnsim.network.sinks import nearest_sinks
+from wsnsim.simulation.film import Film, Snapshot
 from wsnsim.simulation.ledger import STILL_ALIVE
 from wsnsim.simulation.outcome import Outcome
 from wsnsim.simulation.recording import COVERAGE
@@ -29,40 +31,75 @@ def replay_of(film: Film, outcome: Outcome, ended: bool) -> tuple[dict[str, Any]
     shown = _sample(network.size)
     place = np.full(network.size + 2, NO_ROUTE, np.int16)  # also indexed by SINK and NO_ROUTE
     place[shown], place[SINK] = np.arange(len(shown)), SINK
-    frames = [
-        (s.round, s.alive, s.awake, s.next_hop, s.fuses, outcome.curves[s.round - 1, COVERAGE])
+    played = [
+        s._replace(sinks=network.sink_points) if s.sinks is None else s
         for s in film.snapshots
         if s.round <= outcome.rounds
     ]
+    frames = [(s, outcome.curves[s.round - 1, COVERAGE]) for s in played]
     if ended:
         nobody, unlinked = np.zeros(network.size, bool), np.full(network.size, NO_ROUTE)
-        frames.append((outcome.rounds + 1, outcome.death_round == STILL_ALIVE, nobody, unlinked, nobody, 0.0))
+        left, sinks = outcome.death_round == STILL_ALIVE, network.sink_points.copy()
+        for _, which, *point in getattr(outcome, "sink_moves", ()):
+            sinks[int(which)] = point
+        frames.append((Snapshot(outcome.rounds + 1, left, nobody, unlinked, nobody, sinks), 0.0))
     states, hops, holes, figures = [], [], [], []
-    for round_number, alive, awake, next_hop, fuses, coverage in frames:
+    for (round_number, alive, awake, next_hop, fuses, sinks), coverage in frames:
         states.append(np.select([~alive, fuses, awake], [DEAD, HEAD, AWAKE], ASLEEP)[shown])
-        hops.append(place[np.where(alive, next_hop, NO_ROUTE)[shown]])
+        links = place[np.where(alive, next_hop, NO_ROUTE)[shown]]
+        hops.append(np.where(links == SINK, _sink_codes(network, sinks)[shown], links))
         uncovered = network.coverage.counts(awake & _routed(next_hop)) < network.degree
         holes.append(np.packbits(_thinned_holes(network, uncovered)))
         figures.append((round_number, coverage, alive.sum(), awake.sum()))
     field = network.field
-    values = {"field": [*field.origin, field.width, field.height], "sink": network.sink.tolist()}
+    values: dict[str, Any] = {
+        "field": [*field.origin, field.width, field.height],
+        "sink": network.sinks[0].tolist(),
+    }
+    if network.tour is not None:
+        values["tour"] = network.tour[:, :2].tolist()
+    if network.area is not None:
+        values["outline"] = _outline(network)
     arrays = {
         "replay_positions": (network.positions[shown] - field.origin).astype(np.float32),
         "replay_frames": np.array(figures, float),
         "replay_states": np.array(states, np.uint8),
         "replay_hops": np.array(hops),
         "replay_holes": np.array(holes),
+        "replay_sinks": np.array([snapshot.sinks[:, :2] for snapshot, _ in frames]),
     }
     elements = network.coverage.elements
     if isinstance(elements, Cells):
         block = _block(elements)
         columns, rows = -(-elements.columns // block), -(-elements.rows // block)
         values["grid"] = {"columns": columns, "rows": rows, "pixel": block * elements.size}
+        if elements.count < elements.total:
+            counted = _thinned_holes(network, np.ones(elements.count, bool))
+            arrays["replay_outside"] = np.packbits(~counted)
     elif elements.points is not None and not network.is_own_target:
         arrays["replay_targets"] = (elements.points[_sample(elements.count)] - field.origin).astype(
             np.float32
         )
     return values, arrays
+
+
+def _sink_codes(network: Network, sinks: np.ndarray) -> np.ndarray:
+    """Each sensor's nearest sink as a stored hop: SINK for the first, and else NO_ROUTE minus its row."""
+    nearest = nearest_sinks(network.points[:-1], sinks)[0]
+    return np.where(nearest == 0, SINK, NO_ROUTE - nearest).astype(np.int16)
+
+
+def sink_rows(hops: np.ndarray) -> np.ndarray:
+    """Which sink each of these stored hops goes to, if it goes to one."""
+    return np.maximum(NO_ROUTE - hops, 0)
+
+
+def _outline(network: Network) -> list[list[list[float]]]:
+    """Its rings from the field's corner, with no more detail than a screen shows."""
+    assert network.area is not None
+    field = network.field
+    rough = network.area.simplify(max(field.width, field.height) / 2000)
+    return [(ring - field.origin).round(3).tolist() for ring in rings_of(rough)]
 
 
 def _sample(count: int) -> np.ndarray:
@@ -86,7 +123,7 @@ def _thinned_holes(network: Network, uncovered: np.ndarray) -> np.ndarray:
     cells = network.coverage.elements
     if not isinstance(cells, Cells):
         return uncovered[_sample(cells.count)]
-    grid = uncovered.reshape(cells.rows, cells.columns)
+    grid = cells.on_grid(uncovered)
     for axis, length in enumerate(grid.shape):
         grid = np.logical_or.reduceat(grid, np.arange(0, length, _block(cells)), axis)
     return grid.ravel()

@@ -1,6 +1,7 @@
 """The clusters that each protocol forms in the first round, on one layout."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -10,13 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from wsnsim.experiments.comparison.findings import Findings
-from wsnsim.experiments.comparison.replay import ASLEEP, AWAKE, DEAD, HEAD
+from wsnsim.experiments.comparison.replay import ASLEEP, AWAKE, DEAD, HEAD, sink_rows
 from wsnsim.experiments.comparison.sweep import describe
 from wsnsim.experiments.store import Entry
 from wsnsim.network.neighbours import NO_ROUTE
 from wsnsim.reporting.comparison.drawing import wrapped
 from wsnsim.reporting.comparison.paper import COLUMN_WIDTH, SMALL_PRINT, add_key
-from wsnsim.reporting.comparison.staging import Stage, filmed_cases, stage_of
+from wsnsim.reporting.comparison.staging import filmed_cases, stage_of
 from wsnsim.reporting.comparison.wording import Names
 from wsnsim.reporting.style import COLOURS, new_figure, plain
 
@@ -28,14 +29,14 @@ def draw_clusters(findings: Findings) -> Figure | None:
     if not (filmed := filmed_cases(findings)):
         return None
     plan, names, shown, first = findings.plan, Names(findings.plan), filmed[:MOST_MAPS], filmed[0][1]
-    stage, columns = stage_of(first), 1 + (len(shown) > 1) + (len(shown) > 4)
+    stage, columns = stage_of([entry for _, entry in shown]), 1 + (len(shown) > 1) + (len(shown) > 4)
     rows, (width, height) = -(-len(shown) // columns), np.subtract(stage.high, stage.low)
     shape = float(np.clip(height / (width or 1), 0.3, 1.5))
     figure = new_figure(COLUMN_WIDTH, 0.75 + rows * (0.26 + shape * (COLUMN_WIDTH / columns - 0.08)))
     key: dict[str, Artist] = {}
     for place, (found, entry) in enumerate(shown, 1):
         axes = figure.add_subplot(rows, columns, place)
-        _draw_round(axes, entry, stage, 3 / columns)
+        _draw_round(axes, entry, stage.sinks[place - 1][0], stage.tour, 3 / columns)
         name = wrapped(names.of_case(found), 54 // columns)
         axes.set_title(name, fontsize=SMALL_PRINT, pad=2)
         key |= {label: mark for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)}
@@ -53,15 +54,16 @@ def draw_clusters(findings: Findings) -> Figure | None:
     return figure
 
 
-def _draw_round(axes: Axes, entry: Entry, stage: Stage, scale: float) -> None:
+def _draw_round(axes: Axes, entry: Entry, sinks: np.ndarray, tour: list[list[float]], scale: float) -> None:
     places, states, hops = (entry.arrays[f"replay_{name}"] for name in ("positions", "states", "hops"))
-    states, hops, ends = states[0], hops[0], np.vstack([places, stage.sink])  # SINK indexes the last
+    states, hops = states[0], hops[0]
+    ends = np.where(hops[:, None] < 0, sinks[sink_rows(hops)], places[np.maximum(hops, 0)])
     size = scale * min(1, 100 / len(places))
     *_, width, height = entry.values["replay"]["field"]
     axes.add_patch(Rectangle((0, 0), width, height, fill=False, edgecolor="0.4", linewidth=0.5))
     for senders, colour, thickness in ((states != HEAD, "0.6", 0.35), (states == HEAD, "black", 0.6)):
         linked = senders & (hops != NO_ROUTE)
-        links = list(np.stack([places[linked], ends[hops[linked]]], axis=1))
+        links = list(np.stack([places[linked], ends[linked]], axis=1))
         axes.add_collection(LineCollection(links, colors=colour, linewidths=thickness, zorder=1))
     for state, label, marker, area, fill, edge in (
         (AWAKE, "node", "o", 4, COLOURS[0], "none"),
@@ -72,7 +74,17 @@ def _draw_round(axes: Axes, entry: Entry, stage: Stage, scale: float) -> None:
         x, y = places[states == state].T
         if len(x):
             axes.scatter(x, y, area * size, fill, marker=marker, edgecolors=edge, lw=0.5, label=label)
-    x, y = stage.sink
+    if tour:
+        x, y = np.transpose([*tour, tour[0]] if len(tour) > 2 else tour)
+        style: dict[str, Any] = {
+            "lw": 0.5,
+            "ms": 5 * scale**0.5,
+            "mew": 0.4,
+            "mfc": "white",
+            "clip_on": False,
+        }
+        axes.plot(x, y, "*--", color="0.25", label="its tour", zorder=0.9, **style)
+    x, y = sinks.T
     axes.scatter(x, y, 45 * scale, "black", marker="*", lw=0, label="base station", clip_on=False)
     axes.margins(0.03)
     axes.set_aspect("equal")

@@ -16,7 +16,8 @@ class Stage(NamedTuple):
 
     low: list[float]
     high: list[float]
-    sink: list[float]
+    sinks: list[np.ndarray]  # for each run, (frames, sinks, 2)
+    tour: list[list[float]]
     sink_note: str  # follows the sink's name in a key
 
 
@@ -26,13 +27,36 @@ def filmed_cases(findings: Findings) -> list[tuple[CaseFindings, Entry]]:
     return [(found, entry) for found, entry in entries if entry and len(entry.arrays["replay_frames"])]
 
 
-def stage_of(entry: Entry) -> Stage:
-    (left, bottom, *size), (x, y) = (entry.values["replay"][name] for name in ("field", "sink"))
-    marks = (entry.arrays[name] for name in ("replay_positions", "replay_targets") if name in entry.arrays)
+def stage_of(entries: list[Entry]) -> Stage:
+    """For runs on one layout."""
+    first = entries[0]
+    left, bottom, *size = first.values["replay"]["field"]
+    marks = (first.arrays[name] for name in ("replay_positions", "replay_targets") if name in first.arrays)
     points = np.vstack([(0, 0), size, *marks])
-    low, high, sink = points.min(axis=0), points.max(axis=0), np.array([x - left, y - bottom])
-    side, edge, note = (high - low).max(), np.clip(sink, low, high), ""
-    if side and (gap := np.abs(sink - edge).max()) > FARTHEST_SINK * side:
-        sink = edge + (sink - edge) * DRAWN_GAP * side / gap
-        note = f" at ({x:.10g}, {y:.10g}), drawn nearer"
-    return Stage(np.minimum(low, sink).tolist(), np.maximum(high, sink).tolist(), sink.tolist(), note)
+    low, high = points.min(axis=0), points.max(axis=0)
+    given = [*map(_sinks_of, entries), np.reshape(first.values["replay"].get("tour", []), (-1, 2))]
+    drawn = [_drawn_nearer(places - (left, bottom), low, high) for places in given]
+    true, shown = (np.vstack([places.reshape(-1, 2) for places in group]) for group in (given, drawn))
+    note = ""
+    if not np.array_equal(true - (left, bottom), shown):
+        is_one = len(np.unique(true, axis=0)) == 1
+        note = (
+            f" at ({true[0, 0]:.10g}, {true[0, 1]:.10g}), drawn nearer"
+            if is_one
+            else ", drawn nearer where far"
+        )
+    low, high = np.minimum(low, shown.min(axis=0)), np.maximum(high, shown.max(axis=0))
+    return Stage(low.tolist(), high.tolist(), drawn[:-1], drawn[-1].tolist(), note)
+
+
+def _sinks_of(entry: Entry) -> np.ndarray:
+    """A run stored by 0.1.0 has one place for all its frames."""
+    frames = len(entry.arrays["replay_frames"])
+    return entry.arrays.get("replay_sinks", np.tile(entry.values["replay"]["sink"], (frames, 1, 1)))
+
+
+def _drawn_nearer(places: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    side, edge = (high - low).max(), np.clip(places, low, high)
+    gap = np.abs(places - edge).max(axis=-1, keepdims=True)
+    is_far = (gap > FARTHEST_SINK * side) & (side > 0)
+    return np.where(is_far, edge + (places - edge) * DRAWN_GAP * side / np.where(is_far, gap, 1), places)

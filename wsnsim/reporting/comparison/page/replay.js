@@ -3,7 +3,8 @@
   const replay = DATA.replay;
   if (!replay) return;
   const [DEAD, ASLEEP, AWAKE, HEAD] = [0, 1, 2, 3], SINK = -1, NO_ROUTE = -2;
-  const HOLE = [242, 169, 126, 255], MILLISECONDS_A_FRAME = 110, PADDING = 16, SCALE_ROOM = 22, NARROWEST = 200;
+  const HOLE = [242, 169, 126, 255], OUTSIDE = [217, 221, 225, 255];
+  const MILLISECONDS_A_FRAME = 110, PADDING = 16, SCALE_ROOM = 22, NARROWEST = 200;
   const [canvas, slider, play, chooser, moment] = ["map", "round", "play", "replayed", "moment"]
     .map((id) => document.getElementById(id));
   const pen = canvas.getContext("2d");
@@ -20,7 +21,9 @@
   }
 
   // Metres from the field's lower-left corner.
-  const [, , width, height] = replay.field, { sink, low, high } = replay;
+  const [, , width, height] = replay.field, { low, high, tour } = replay;
+  const outside = replay.outside ? await unpacked(replay.outside, Uint8Array) : [];
+  const isSet = (bits, index) => bits[index >> 3] & (128 >> (index & 7));
   const sensors = await pointsOf(replay.positions), targets = await pointsOf(replay.targets);
   const extent = [0, 1].map((axis) => ({ least: low[axis], length: Math.max(high[axis] - low[axis], 1e-6) }));
   let run, scale, place, timer = null;
@@ -61,12 +64,22 @@
     pen.closePath();
   };
 
+  function drawLoop(points, stroke, dashes) {
+    pen.setLineDash(dashes);
+    paint(points.slice(0, 1), () => {
+      for (const point of points) pen.lineTo(...place(point));
+      if (points.length > 2) pen.closePath();
+    }, null, stroke, 1.3);
+    pen.setLineDash([]);
+  }
+
   function drawGround(isHole) {
     const box = [...place([0, height]), width * scale, height * scale];
     if (replay.grid) {
       const { columns, rows, pixel } = replay.grid, image = new ImageData(columns, rows);
       for (let cell = 0; cell < rows * columns; cell++) {
-        if (isHole(cell)) image.data.set(HOLE, 4 * ((rows - 1 - Math.floor(cell / columns)) * columns + cell % columns));
+        const colour = isHole(cell) ? HOLE : isSet(outside, cell) && OUTSIDE;
+        if (colour) image.data.set(colour, 4 * ((rows - 1 - Math.floor(cell / columns)) * columns + cell % columns));
       }
       const sheet = Object.assign(document.createElement("canvas"), { width: columns, height: rows });
       sheet.getContext("2d").putImageData(image, 0, 0);
@@ -77,6 +90,7 @@
       pen.restore();
     }
     Object.assign(pen, { strokeStyle: "#7b848d", lineWidth: 1 }).strokeRect(...box);
+    for (const ring of replay.outline ?? []) drawLoop(ring, "#1b7837", []);
     const size = Math.max(1.5, Math.min(5, 60 / Math.sqrt(targets.length)));
     paint(targets.filter((_, target) => isHole(target)), polygon(4, 2.4 * size), `rgb(${HOLE.slice(0, 3)})`, null);
     paint(targets, spokes(size, 0), null, "#000", 1.2);
@@ -90,12 +104,14 @@
     pen.fillText(`${metres.toLocaleString("en")} m`, PADDING + metres * scale + 6, y + 1);
   }
 
-  function drawSensors(states, hops) {
+  function drawSensors(states, hops, sinks) {
     const size = Math.max(1.1, Math.min(5, (0.12 * canvas.clientWidth) / Math.sqrt(sensors.length)));
     const inState = (state) => sensors.filter((_, sensor) => states[sensor] === state);
     const links = sensors.map((point, sensor) => [...point, hops[sensor], states[sensor]])
       .filter(([, , hop]) => hop !== NO_ROUTE);
-    const link = (x, y, [, , hop]) => { pen.moveTo(x, y); pen.lineTo(...place(hop === SINK ? sink : sensors[hop])); };
+    // The first sink is SINK, and each other is NO_ROUTE minus its number.
+    const end = (hop) => (hop >= 0 ? sensors[hop] : sinks[hop === SINK ? 0 : NO_ROUTE - hop]);
+    const link = (x, y, [, , hop]) => { pen.moveTo(x, y); pen.lineTo(...place(end(hop))); };
     const ink = (count) => `rgba(57, 66, 76, ${Math.max(0.06, Math.min(0.55, 5 / Math.sqrt(count)))})`;
     const fromHeads = links.filter((ends) => ends[3] === HEAD);
     paint(links.filter((ends) => ends[3] !== HEAD), link, null, ink(links.length), 0.7);
@@ -104,15 +120,19 @@
     paint(inState(ASLEEP), disk(0.75 * size), "#fff", "#59636e", Math.min(1, size / 3));
     paint(inState(AWAKE), disk(size), "#0072b2", null);
     paint(inState(HEAD), polygon(4, 1.9 * size), "#f0e442", "#000", Math.min(1, size / 3));
-    paint([sink], polygon(10, 12, 5), "#000", "#fff");
+    drawLoop(tour, "#39424c", [5, 4]);
+    paint(tour, polygon(10, 9, 3.8), "#fff", "#39424c");
+    paint(sinks, polygon(10, 12, 5), "#000", "#fff");
   }
 
   function draw() {
     const frame = +slider.value, count = sensors.length, holeBytes = run.holes.length / run.frames.length;
     const [round, coverage, alive, awake] = run.frames[frame], whole = (number) => number.toLocaleString("en");
     pen.clearRect(0, 0, canvas.width / devicePixelRatio + 1, canvas.height / devicePixelRatio + 1);
-    drawGround((element) => run.holes[frame * holeBytes + (element >> 3)] & (128 >> (element & 7)));
-    drawSensors(run.states.subarray(frame * count), run.hops.subarray(frame * count));
+    const holes = run.holes.subarray(frame * holeBytes), sinkCount = run.sinks.length / run.frames.length;
+    drawGround((element) => isSet(holes, element));
+    drawSensors(run.states.subarray(frame * count), run.hops.subarray(frame * count),
+      run.sinks.slice(frame * sinkCount, (frame + 1) * sinkCount));
     drawScale();
     const when = round > run.rounds ? "After the last round" : `Round ${whole(round)} of ${whole(run.rounds)}`;
     // Rounded down, so that 100% means no hole.
@@ -130,10 +150,11 @@
   // The round is kept, so that policies can be compared at one moment.
   async function choose() {
     const round = run ? run.frames[+slider.value][0] : 1, chosen = replay.runs[chooser.selectedIndex];
-    const [states, hops, holes] = await Promise.all([
-      unpacked(chosen.states, Uint8Array), unpacked(chosen.hops, Int16Array), unpacked(chosen.holes, Uint8Array)]);
+    const [states, hops, holes, sinks] = await Promise.all([
+      unpacked(chosen.states, Uint8Array), unpacked(chosen.hops, Int16Array), unpacked(chosen.holes, Uint8Array),
+      pointsOf(chosen.sinks)]);
     if (chosen !== replay.runs[chooser.selectedIndex]) return;
-    run = { ...chosen, states, hops, holes };
+    run = { ...chosen, states, hops, holes, sinks };
     slider.max = run.frames.length - 1;
     slider.value = Math.max(0, run.frames.findLastIndex(([played]) => played <= round));
     draw();

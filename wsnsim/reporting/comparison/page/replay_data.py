@@ -20,18 +20,24 @@ def replay_data(findings: Findings, names: Names) -> dict[str, Any] | None:
         return None
     first = filmed[0][1]
     points = {name: first.arrays.get(f"replay_{name}") for name in ("positions", "targets")}
+    stage = stage_of([entry for _, entry in filmed])
+    outside = first.arrays.get("replay_outside")
     return {
         **first.values["replay"],
-        **stage_of(first)._asdict(),
+        **{name: getattr(stage, name) for name in ("low", "high", "tour", "sink_note")},
+        "outside": None if outside is None else _packed(outside),
         **{name: None if xy is None else _packed(xy.astype("<f4")) for name, xy in points.items()},
         "without_radius": findings.plan.without_radius,
         "sensors": first.values["figures"]["sensors"],
         "shown": len(first.arrays["replay_positions"]),
-        "runs": [{"name": name, **_run(entry, MOST_BYTES // len(filmed))} for name, entry in filmed],
+        "runs": [
+            {"name": name, **_run(entry, sinks, MOST_BYTES // len(filmed))}
+            for (name, entry), sinks in zip(filmed, stage.sinks, strict=True)
+        ],
     }
 
 
-def _run(entry: Entry, budget: int) -> dict[str, Any]:
+def _run(entry: Entry, sinks: np.ndarray, budget: int) -> dict[str, Any]:
     frames, figures = entry.arrays["replay_frames"], entry.values["figures"]
     count = len(frames)
     while True:
@@ -40,6 +46,7 @@ def _run(entry: Entry, budget: int) -> dict[str, Any]:
             name: _packed(entry.arrays[f"replay_{name}"][kept].astype(kind))
             for name, kind in (("states", "u1"), ("hops", "<i2"), ("holes", "u1"))
         }
+        packed["sinks"] = _packed(sinks[kept].astype("<f4"))
         size = sum(map(len, packed.values()))
         if size <= budget or count <= 2:
             known = {name: figures[name] for name in ("lifetime", "cut_short", "rounds", "first_death")}
