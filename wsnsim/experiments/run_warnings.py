@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from wsnsim.network.currents import CurrentsEnergy
 from wsnsim.network.holes import can_cover, explain_shortfall
 from wsnsim.network.neighbours import NO_ROUTE
 from wsnsim.network.network import Network
@@ -21,6 +22,7 @@ from wsnsim.simulation.trace import MOST_EVENTS
 
 # Deaths in mid-round alone lose a few per cent.
 MUCH_LOST = 0.2
+_RELAYS_HELP = "With run.relays = true, other sensors would forward the data of those out of reach."
 
 
 def run_warnings(
@@ -29,7 +31,7 @@ def run_warnings(
     found, network = [], outcome.network
     if outcome.lifetime == 0 and not outcome.cut_short:
         found += _why_no_lifetime(network, most_hops, conditions.relays, routed)
-    found += _lost_data(outcome, conditions)
+    found += _out_of_range(outcome, conditions.relays) + _lost_data(outcome, conditions)
     if conditions.trace and outcome.trace:
         first, last = conditions.trace
         traced = outcome.trace["round"]
@@ -55,8 +57,31 @@ def _why_no_lifetime(
     cause = explain_shortfall(network, most_hops, routed, None if routed else _in_range_of_sink)
     if not can_cover(network) or (_in_range_of_sink(network) == (network.energy > 0)).all():
         return [cause] if cause else []
-    cause = cause or "Lifetime is 0: awake sensors may have no route within sensors.radio_range."
-    return [f"{cause} With run.relays = true, other sensors would forward the data of those out of reach."]
+    cause = cause or f"Lifetime is 0: awake sensors may have {_no_route(network)}."
+    return [f"{cause} {_RELAYS_HELP}"]
+
+
+def _no_route(network: Network) -> str:
+    return f"no route within the radio range of {round(network.radio_range or 0, 1):,.10g} m"
+
+
+def _out_of_range(outcome: Outcome, relays: bool) -> list[str]:
+    """Where the user chose no range, or chose it with the first stop in mind, an early end is a surprise."""
+    network, first_death = outcome.network, outcome.nth_death(1) or outcome.rounds + 1
+    if network.radio_range is None or outcome.cut_short or not 0 < outcome.lifetime < first_death:
+        return []
+    ended = f"The lifetime ended after round {outcome.lifetime:,}, before any battery did"
+    there = network
+    if network.tour is not None and network.stay is not None:
+        there = network.with_sinks(network.tour[outcome.lifetime // network.stay % len(network.tour)])
+        x, y = there.sinks[0]
+        ended += f", with the sink at ({x:.10g}, {y:.10g})"
+    elif relays or not (isinstance(network.energy_model, CurrentsEnergy) and network.energy_model.radio):
+        return []
+    if (_in_range_of_sink(there) == (network.energy > 0)).all() or (relays and can_cover(there)):
+        return []
+    advice = _RELAYS_HELP if can_cover(there) else "Sensors keep no data for when the sink comes by."
+    return [f"{ended}: awake sensors may have had {_no_route(network)}. {advice}"]
 
 
 def _in_range_of_sink(network: Network) -> np.ndarray:

@@ -104,7 +104,10 @@ class SensorsSection(FileOptions):
     radius: Radii | None = None
     """The sensing radius in metres: a number, a list or a distribution. With none, each is its own target."""
     energy: Batteries | None = None
-    """Joules (default 0.5), or rounds in the unit model (default 1): one number, a list or a distribution."""
+    """Joules (default 0.5), "225 mAh at 3 V" or "2 Wh"; rounds in the unit model (default 1).
+
+    One value, a list or a distribution. The currents model needs it, with a unit.
+    """
     model: Literal["disk", "sector", "probabilistic"] = "disk"
     """The sensing model."""
     fov: Number | None = Field(default=None, gt=0, le=360)
@@ -118,7 +121,7 @@ class SensorsSection(FileOptions):
     threshold: Number | None = Field(default=None, gt=0, le=1)
     """Probabilistic only: the least probability of detection that counts as sensing; 0.5 by default."""
     radio_range: Length | None = Field(default=None, gt=0)
-    """The longest hop in metres; unlimited by default."""
+    """The longest hop in metres. By default it is unlimited, or as far as `energy.radio` reaches."""
 
     @model_validator(mode="after")
     def _check_deployment(self) -> Self:

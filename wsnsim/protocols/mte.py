@@ -56,9 +56,9 @@ class Mte(CompiledProtocol):
         self.amplifier_only = amplifier_only
 
     def new_memory(self, network: Network) -> MteMemory:
-        size, electronics = network.size, network.costs.electronics
+        size, costs = network.size, network.costs
         # The sink receives for free, but charging it adds the same to every way.
-        tree = empty_tree(size, surcharge=-electronics if self.amplifier_only else electronics)
+        tree = empty_tree(size, surcharge=-costs.electronics if self.amplifier_only else costs.receiving)
         return MteMemory(tree, np.zeros(size, bool), np.full(size, NO_ROUTE), new_search(network.points))
 
     def follow_sink(self, memory: MteMemory, network: Network) -> None:

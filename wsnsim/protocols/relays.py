@@ -21,7 +21,7 @@ def _hop_price(sender: int, receiver: int, nodes: Nodes, costs: Costs, plan: Pla
     bits = costs.frames * costs.packet_bits
     sending = send_cost(costs, bits, distance_squared(nodes.points, sender, receiver))
     if not nodes.awake[sender] and plan.next_hop[sender] == NO_ROUTE:
-        sending += costs.relay_idle
+        sending += costs.relay_idle - costs.sleep * costs.idle_is_sleep  # that current flows anyway
     receiving = 0.0 if receiver == SINK else bits * costs.receiving / nodes.energy[receiver]
     return PRICE_OF_A_HOP + sending / nodes.energy[sender] + receiving
 
