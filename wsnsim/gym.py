@@ -1,5 +1,6 @@
 """A Gymnasium environment: `gymnasium.make("wsnsim.gym:wsnsim/Coverage-v0", scenario="demo")`."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,10 @@ from wsnsim.api.notices import warn_caller
 from wsnsim.api.stepping import Simulation
 from wsnsim.errors import InputError
 from wsnsim.experiments.setting import Setting, Source
+from wsnsim.experiments.single_run import limits_of
 from wsnsim.network.holes import explain_shortfall
+from wsnsim.scheduling.view import most_hops_of
 from wsnsim.simulation.outcome import Ending
-from wsnsim.simulation.recording import COVERAGE
 
 try:
     import gymnasium
@@ -36,8 +38,13 @@ class CoverageEnv(gymnasium.Env[Observation, np.ndarray]):
             )
         self._source, self._settings = Setting.of(scenario).source, settings
         self._has_warned = False
-        self.simulation = Simulation(self._source, **settings)
-        warn_caller(self.simulation._job.setting.doubts(self.simulation.network.initial))
+        self.simulation = self._new_simulation()
+        conditions = {
+            name: value for name, value in settings.items() if name not in ("protocol", "max_rounds")
+        }
+        setting = Setting.of(self._source).with_conditions(**conditions)
+        self._last_round = limits_of(setting, max_rounds=settings.get("max_rounds")).last_round
+        warn_caller(setting.doubts(self.simulation.network.initial))
         count = self.simulation.network.initial.size
         self.action_space = gymnasium.spaces.MultiBinary(count)
         self.observation_space = gymnasium.spaces.Dict(  # type: ignore[assignment]
@@ -51,37 +58,40 @@ class CoverageEnv(gymnasium.Env[Observation, np.ndarray]):
         """Start on the network that `simulate` has for `seed`. Without one, on another drawn at random."""
         super().reset(seed=seed)
         seed = int(self.np_random.integers(2**63)) if seed is None else seed
-        self.simulation = Simulation(self._source, seed=seed, until="lifetime", **self._settings)
+        self.simulation = self._new_simulation(seed=seed, until="lifetime")
         self._is_over = False
         network = self.simulation.network.initial
         if not self._has_warned and (
-            hole := explain_shortfall(network, self.simulation._job.run.state.most_hops)
+            hole := explain_shortfall(network, most_hops_of(self.simulation.network))
         ):
             self._has_warned = True
             warn_caller([f"With seed {seed}, no agent can earn anything. {hole}"])
         corners = np.vstack([network.positions, network.field.origin, network.field.origin])
         corners[-1] += network.field.width, network.field.height
         self._positions = (network.positions - corners.min(axis=0)) / (np.ptp(corners, axis=0).max() or 1)
-        self._fullest = network.energy.max() or 1.0
+        self._fullest = self.simulation.network.capacity.max() or 1.0
         return self._observation(), {"seed": seed}
 
     def step(self, action: np.ndarray) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         if self._is_over:
             raise InputError("No episode is under way. Call reset() first.")
-        run, awake = self.simulation._job.run, np.asarray(action)
+        simulation, network, awake = self.simulation, self.simulation.network.initial, np.asarray(action)
         if awake.shape != self.action_space.shape or ((awake != 0) & (awake != 1)).any():
-            raise InputError(f"An action is a 0 or a 1 for each of the {run.state.network.size} sensors.")
-        coverage, played = 0.0, run.state.rounds
-        if run.ending is None:
-            self.simulation.step(awake.astype(bool))
-            coverage = run.state.curves.item(played, COVERAGE)
-        network = run.state.network
+            raise InputError(f"An action is a 0 or a 1 for each of the {network.size} sensors.")
+        coverage, this_round = 0.0, simulation.network.round
+        if not simulation.done:
+            simulation.step(awake.astype(bool))
+            coverage = simulation.coverage or 0.0
         reward = float(coverage >= network.needed / network.coverage.element_count)
-        out_of_rounds = run.state.rounds == self.simulation._job.limits.max_rounds
-        terminated = not reward or run.ending in (Ending.EXHAUSTED, Ending.LIFETIME)
-        truncated = not terminated and (out_of_rounds or run.ending is not None)
+        terminated = not reward or simulation.ending in (Ending.EXHAUSTED, Ending.LIFETIME)
+        truncated = not terminated and (this_round == self._last_round or simulation.done)
         self._is_over = terminated or truncated
         return self._observation(), reward, terminated, truncated, {"coverage": coverage}
+
+    def _new_simulation(self, **own: Any) -> Simulation:
+        """A process that is an object starts each episode as it was given."""
+        processes = copy.deepcopy(self._settings.get("processes"))
+        return Simulation(self._source, **self._settings | own | {"processes": processes})
 
     def _observation(self) -> Observation:
         energy = self.simulation.network.energy / self._fullest

@@ -5,6 +5,7 @@ import warnings
 import pytest
 
 import wsnsim
+from tests.inputs.test_real_units import CURRENTS_KEYS
 from tests.support import invoke, summary_of, table_network
 from wsnsim import Activation, Cover, InputError, Schedule, WsnsimWarning
 from wsnsim.experiments.setting import Setting
@@ -165,7 +166,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_the_table_has_every_key():
-    assert KEYS.keys() == {
+    assert KEYS.keys() | {f"energy.{key}" for key in CURRENTS_KEYS} == {
         f"{name}.{key}" for name, section in SECTIONS.items() for key in section.model_fields
     }
 

@@ -8,7 +8,7 @@ from wsnsim.api.experimenting import Experiment
 from wsnsim.api.notices import warn_caller
 from wsnsim.experiments.benchmark.findings import Findings
 from wsnsim.experiments.benchmark.plan import BenchmarkPlan
-from wsnsim.experiments.benchmark.running import job_of
+from wsnsim.experiments.benchmark.running import batch_of
 from wsnsim.experiments.store import Store
 from wsnsim.reporting.benchmark import tables
 from wsnsim.reporting.experiment_folder import write_tables
@@ -69,7 +69,7 @@ def bench(
     With `run_timeout` (seconds) or several `jobs`, a run that crashes its process also fails alone.
     """
     benchmark, messages = Benchmark._called(
-        lambda: job_of(suites, solvers, seeds, time_limit), jobs, out, run_timeout
+        lambda: batch_of(suites, solvers, seeds, time_limit), jobs, out, run_timeout
     )
     warn_caller(messages)
     return benchmark

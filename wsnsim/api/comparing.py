@@ -12,8 +12,9 @@ from wsnsim.errors import InputError
 from wsnsim.experiments.comparison.design import design_of
 from wsnsim.experiments.comparison.findings import Findings
 from wsnsim.experiments.comparison.plan import ComparisonPlan
-from wsnsim.experiments.comparison.running import job_of
+from wsnsim.experiments.comparison.running import batch_of
 from wsnsim.experiments.identity.inputs import key_of, scenario_identity
+from wsnsim.experiments.resuming import Batch
 from wsnsim.experiments.setting import Setting, Source
 from wsnsim.experiments.store import Store
 from wsnsim.inputs.scenario import Scenario
@@ -106,7 +107,9 @@ def _deployed_again(plan: ComparisonPlan) -> Network | None:
     if plan.first_scenario is not None:
         with suppress(InputError):
             scenario = Scenario(plan.first_scenario)
-            if key_of(scenario_identity(scenario)) == key_of(plan.scenario_identities[0]):
+            # A round's length moves no sensor, and older stores list it even where it was not set.
+            found = scenario_identity(scenario), plan.scenario_identities[0]
+            if len({key_of(identity | {"link.round_seconds": None}) for identity in found}) == 1:
                 return scenario.network(plan.seeds[0])
     return None
 
@@ -116,6 +119,7 @@ def compare(
     policies: Any = None,
     *,
     protocols: Any = None,
+    processes: object = None,
     seeds: int | Iterable[int] | None = None,
     sweep: Mapping[str, Iterable[Any]] | None = None,
     rank_by: str | None = None,
@@ -127,18 +131,18 @@ def compare(
     """Run each policy with each protocol on the same layouts, at each point of a sweep.
 
     `policies` and `protocols` are lists of what `simulate` takes, or dicts of them by label; objects are
-    copied for each run. `seeds` is a list, or how many to run from `seed` on. `sweep` gives scenario keys
-    their values: `{"sensors.count": [200, 400]}`. `rank_by` names the figure of a run that ranks, tests
-    and plots. What is left out comes from the scenario's `[compare]`.
+    copied for each run. All the `processes` act in every run. `seeds` is a list, or how many to run from
+    `seed` on. `sweep` gives scenario keys their values: `{"sensors.count": [200, 400]}`. `rank_by` names the
+    figure of a run that ranks, tests and plots. What is left out comes from the scenario.
     With `out`, runs are stored as they finish, stored ones are not repeated, and the report is written.
     A failed run is a warning and is listed in `errors`; if all fail, a `PluginError` is raised.
     With `run_timeout` (seconds) or several `jobs`, a run that crashes its process also fails alone.
     """
-    comparison, messages = Comparison._called(
-        lambda: job_of(design_of(Setting.of(scenario, seed), policies, protocols, seeds, sweep, rank_by)),
-        jobs,
-        out,
-        run_timeout,
-    )
+
+    def batch() -> Batch:
+        setting = Setting.of(scenario, seed).with_conditions(processes=processes)
+        return batch_of(design_of(setting, policies, protocols, seeds, sweep, rank_by))
+
+    comparison, messages = Comparison._called(batch, jobs, out, run_timeout)
     warn_caller(messages)
     return comparison

@@ -1,4 +1,4 @@
-"""What `compare` and `bench` share: do a job's runs, and keep, reopen and redraw the results."""
+"""What `compare` and `bench` share: do a batch's runs, and keep, reopen and redraw the results."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Self
 from wsnsim.errors import InputError, PluginError
 from wsnsim.experiments.findings import FINISHED
 from wsnsim.experiments.plan import Plan
-from wsnsim.experiments.resuming import Guard, Job, Progress, checked_guard, do_runs
+from wsnsim.experiments.resuming import Batch, Guard, Progress, checked_guard, do_runs
 from wsnsim.experiments.store import FolderStore, Store
 from wsnsim.parallel import coordinate
 from wsnsim.reporting.experiment_folder import claimed
@@ -63,30 +63,34 @@ class Experiment(ABC):
     @classmethod
     def _carry_out(
         cls,
-        job: Job,
+        batch: Batch,
         guard: Guard,
         out: str | Path | None,
         on_notice: Callable[[str], None],
         on_progress: Progress = None,
     ) -> tuple[Self, int]:
         """The result, and how many runs had to be done for it."""
-        with claimed(out, job.plan, on_notice) as store:
-            done = do_runs(job, store, guard, on_progress)
-            result = cls(job.plan, store, *job.unstored)
+        with claimed(out, batch.plan, on_notice) as store:
+            done = do_runs(batch, store, guard, on_progress)
+            result = cls(batch.plan, store, *batch.unstored)
             if isinstance(store, FolderStore):
                 result._write(store.folder)
         return result, done
 
     @classmethod
     def _called(
-        cls, make_job: Callable[[], Job], jobs: int | None, out: str | Path | None, run_timeout: float | None
+        cls,
+        make_batch: Callable[[], Batch],
+        jobs: int | None,
+        out: str | Path | None,
+        run_timeout: float | None,
     ) -> tuple[Self, list[str]]:
         """The result for a Python caller, and what to warn them of."""
         guard = checked_guard(run_timeout)
 
         def work() -> tuple[Self, list[str]]:
             notices: list[str] = []
-            return cls._carry_out(make_job(), guard, out, notices.append)[0], notices
+            return cls._carry_out(make_batch(), guard, out, notices.append)[0], notices
 
         result: Self
         result, notices = coordinate(work, jobs)

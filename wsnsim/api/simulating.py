@@ -11,7 +11,7 @@ from wsnsim.errors import InputError
 from wsnsim.experiments.comparison.measures import DEATHS, OF_COVERAGE
 from wsnsim.experiments.setting import Setting, Source
 from wsnsim.experiments.single_run import FIGURES, RunRecord, limits_of, run_once
-from wsnsim.network.energy import UnitEnergy
+from wsnsim.experiments.units import energy_unit
 from wsnsim.network.tightest_bound import Bound
 from wsnsim.reporting.earlier import noting_extras
 from wsnsim.scheduling.plugin_errors import PLUGIN_FAILURES, blame
@@ -102,8 +102,7 @@ class Result(Presented, RunRecord):
 
         if self.network.is_own_target:
             deaths = {death.label: getattr(self, death.name) for death in DEATHS}
-            unit = "rounds" if isinstance(self.network.energy_model, UnitEnergy) else "J"
-            return draw_node_curves(self.curves, self._title, deaths, unit, on_screen)
+            return draw_node_curves(self.curves, self._title, deaths, energy_unit(self.network), on_screen)
         lifetime = None if self.cut_short else self.lifetime
         return draw_curves(self.curves, self.policy, self._title, self.network.required, lifetime, on_screen)
 
@@ -144,15 +143,26 @@ def simulate(
     trace: tuple[int, int] | None = None,
     link: Mapping[str, Any] | None = None,
     failures: Mapping[str, Any] | None = None,
+    harvest: Mapping[str, Any] | None = None,
+    horizon: float | str | None = None,
+    processes: object = None,
 ) -> Result:
     """Run a `Scenario`, a `Network`, a scenario file or a shipped scenario once.
 
     `policy` and `protocol` are written as on the command line ("leach,p=0.1"), or are Python objects.
-    A solver or a `Schedule` also serves as a policy. The other keywords are the scenario's `[run]` keys and
-    its `[link]` and `[failures]` tables; what is left out comes from there.
+    A solver or a `Schedule` also serves as a policy. `processes` is a list, written in the same ways, of
+    what happens from outside: see `World`. The other keywords are the scenario's `[run]` keys and its
+    `[link]`, `[failures]` and `[harvest]` tables; what is left out comes from there.
     """
     setting = Setting.of(scenario, seed).with_conditions(
-        engine=engine, relays=relays, trace=trace, link=link, failures=failures
+        engine=engine,
+        relays=relays,
+        trace=trace,
+        link=link,
+        failures=failures,
+        harvest=harvest,
+        horizon=horizon,
+        processes=processes,
     )
     result = Result(**vars(run_once(setting, policy, protocol, limits_of(setting, until, max_rounds))))
     warn_caller(result._warnings)  # the bound, and any warning about it, waits until it is asked for

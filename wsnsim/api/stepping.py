@@ -11,6 +11,7 @@ from wsnsim.experiments.setting import Setting, Source
 from wsnsim.experiments.single_run import RunJob, limits_of
 from wsnsim.scheduling.interfaces import Activation
 from wsnsim.scheduling.view import NetworkView
+from wsnsim.simulation.recording import COVERAGE
 
 
 class Simulation:
@@ -29,11 +30,21 @@ class Simulation:
         trace: tuple[int, int] | None = None,
         link: Mapping[str, Any] | None = None,
         failures: Mapping[str, Any] | None = None,
+        harvest: Mapping[str, Any] | None = None,
+        horizon: float | str | None = None,
+        processes: object = None,
     ) -> None:
         setting = Setting.of(scenario, seed).with_conditions(
-            engine=engine, relays=relays, trace=trace, link=link, failures=failures
+            engine=engine,
+            relays=relays,
+            trace=trace,
+            link=link,
+            failures=failures,
+            harvest=harvest,
+            horizon=horizon,
+            processes=processes,
         )
-        self._job = RunJob(setting, protocol, limits_of(setting, until, max_rounds))
+        self._job = RunJob(setting, protocol, limits_of(setting, until, max_rounds), for_stepping=True)
 
     @property
     def network(self) -> NetworkView:
@@ -44,12 +55,27 @@ class Simulation:
     def done(self) -> bool:
         return self._job.run.ending is not None
 
+    @property
+    def ending(self) -> str | None:
+        """Why the run ended, as a result's `ending` says it; None until it has."""
+        return ending.value if (ending := self._job.run.ending) else None
+
+    @property
+    def coverage(self) -> float | None:
+        """The share that was covered in the last round played; None before the first."""
+        state = self._job.run.state
+        return state.latest(COVERAGE) if state.rounds else None
+
     def step(self, awake: Activation | ArrayLike) -> None:
         """Play an `Activation` to its end, or one round with these sensors (indices or a mask) awake."""
         self._job.run.step(awake if isinstance(awake, Activation) else Activation(awake))
 
     def copy(self) -> Self:
-        """An independent run from this point, with the same random numbers to come."""
+        """An independent run from this point, with the same random numbers to come.
+
+        Python cannot copy a generator. So while a process of yours is at work, the run is played again from
+        its start: that takes as long as it did, and repeats what the process prints.
+        """
         twin = object.__new__(type(self))
         vars(twin).update(vars(self), _job=self._job.copy())
         return twin

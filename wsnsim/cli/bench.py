@@ -31,8 +31,8 @@ def bench(
 
     def job() -> int:
         from wsnsim.api.benchmarking import Benchmark
-        from wsnsim.experiments.benchmark.running import job_of
+        from wsnsim.experiments.benchmark.running import batch_of
 
-        return carry_out(Benchmark, job_of(suites, solvers, seeds, time_limit), run_timeout, out, as_json)
+        return carry_out(Benchmark, batch_of(suites, solvers, seeds, time_limit), run_timeout, out, as_json)
 
     execute(job, jobs)

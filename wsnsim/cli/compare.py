@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from wsnsim.cli.experiment import RankBy, RunTimeout, carry_out
-from wsnsim.cli.options import AsJson, Engine, Jobs, Out, ScenarioName, Seed, Settings
+from wsnsim.cli.options import AsJson, Engine, Jobs, Out, Processes, ScenarioName, Seed, Settings
 from wsnsim.cli.shell import execute, open_scenario
 
 
@@ -17,6 +17,7 @@ def compare(
     protocols: Annotated[
         list[str] | None, Option("--protocol", metavar="P", help="A protocol. Repeatable.")
     ] = None,
+    processes: Processes = None,
     seeds: Annotated[
         int | None, Option(metavar="N", help="How many seeds to run, from --seed on; by default 10.")
     ] = None,
@@ -42,14 +43,14 @@ def compare(
         from wsnsim.experiments.comparison.design import design_of
         from wsnsim.experiments.comparison.sweep import parse_sweep
 
-        setting = open_scenario(scenario, settings, seed, engine)
+        setting = open_scenario(scenario, settings, seed, engine).with_conditions(processes=processes or None)
         design = design_of(
             setting, policies, protocols, seeds, parse_sweep(sweep) if sweep else None, rank_by
         )
 
         from wsnsim.api.comparing import Comparison
-        from wsnsim.experiments.comparison.running import job_of
+        from wsnsim.experiments.comparison.running import batch_of
 
-        return carry_out(Comparison, job_of(design), run_timeout, out, as_json)
+        return carry_out(Comparison, batch_of(design), run_timeout, out, as_json)
 
     execute(job, jobs)

@@ -12,7 +12,7 @@ from wsnsim.cli.shell import note, show_warnings
 if TYPE_CHECKING:
     from wsnsim.api.benchmarking import Benchmark
     from wsnsim.api.comparing import Comparison
-    from wsnsim.experiments.resuming import Job
+    from wsnsim.experiments.resuming import Batch
 
 RUNS_FAILED = 1
 MOST_ERRORS_SHOWN = 5
@@ -33,7 +33,7 @@ RunTimeout = Annotated[
 
 def carry_out(
     kind: "type[Benchmark | Comparison]",
-    job: "Job",
+    batch: "Batch",
     run_timeout: float | None,
     out: Path | None,
     as_json: bool,
@@ -44,9 +44,9 @@ def carry_out(
     from wsnsim.experiments.resuming import checked_guard
 
     guard = checked_guard(run_timeout, ISOLATE_RUNS)
-    with counting(job.plan.NOUN.capitalize(), "runs") as update:
-        result, done = kind._carry_out(job, guard, out, lambda notice: show_warnings([notice]), update)
-    if (total := len({run.key for run in job.plan.runs()})) > done:
+    with counting(batch.plan.NOUN.capitalize(), "runs") as update:
+        result, done = kind._carry_out(batch, guard, out, lambda notice: show_warnings([notice]), update)
+    if (total := len({run.key for run in batch.plan.runs()})) > done:
         note(f"{total - done:,} of {total:,} runs were in the store, and {done:,} were done now.")
     show(result, out, as_json)
     counts = result._findings.counts

@@ -13,13 +13,14 @@ _HEADINGS = {
     "solvers": "Solvers (--solver; or --policy, where they also take replan, fallback and time_limit)",
     "aiming_solvers": "Aiming solvers (wsnsim aim --solver)",
     "protocols": "Protocols (--protocol)",
+    "processes": "Processes (--process; or your own, as file.py:name)",
     "suites": "Suites (wsnsim bench)",
     "scenarios": "Scenarios",
 }
 
 
 def list_components(as_json: AsJson = False) -> None:
-    """List policies, solvers, protocols, suites and shipped scenarios."""
+    """List policies, solvers, protocols, processes, suites and shipped scenarios."""
 
     def job() -> None:
         from wsnsim.inputs.loading import load_scenario, shipped_scenarios
@@ -59,6 +60,8 @@ def _describe(kind: str, name: str) -> tuple[object, dict[str, Any]]:
             "parameters": {},
         }
     parameters = parameters_of(component) if inspect.isclass(component) or kind == "suite" else {}
+    if kind == "process" and inspect.isfunction(component):
+        parameters = dict(list(parameters_of(component).items())[1:])  # all but `world`
     return component, {
         "name": name,
         "description": " ".join((inspect.getdoc(component) or "").partition("\n\n")[0].split()),
@@ -80,4 +83,4 @@ def _section(group: str, entries: list[dict[str, Any]]) -> str:
         ]
         for row, text in enumerate(texts or [""]):
             lines.append(f"  {entry['name'] if row == 0 else '':<{width}}  {text}".rstrip())
-    return "\n".join(lines)
+    return "\n".join(lines if entries else [*lines, "  None is installed."])

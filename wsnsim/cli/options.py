@@ -13,6 +13,14 @@ Seed = Annotated[int | None, Option(metavar="N", help="The seed, in place of run
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write tables and figures to this folder.")]
 AsJson = Annotated[bool, Option("--json", help="Print only the summary, as JSON.")]
 Engine = Annotated[str | None, Option(metavar="E", help="The engine, in place of run.engine.")]
+Processes = Annotated[
+    list[str] | None,
+    Option(
+        "--process",
+        metavar="P",
+        help="An outside event, like storm.py:storm, in place of run.processes. Repeatable.",
+    ),
+]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Search for at most this long.")]
 Jobs = Annotated[int | None, Option(metavar="J", help="Worker processes. Under mpiexec, its ranks are used.")]
 Formats = Annotated[

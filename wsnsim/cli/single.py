@@ -14,6 +14,13 @@ if TYPE_CHECKING:
 Shown = TypeVar("Shown", bound="Presented")
 
 
+def days(count: float | None) -> str:
+    """What follows a number of rounds, if their length is known."""
+    if count is None:
+        return ""
+    return f" ({count:,.1f} days)" if count >= 10 else f" ({count:.3g} day{'s' * (count != 1)})"
+
+
 def carry_out(
     kind: type[Shown],
     activity: str,

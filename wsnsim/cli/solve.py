@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from wsnsim.cli.options import AsJson, Formats, Jobs, Out, ScenarioName, Seed, Settings, TimeLimit
 from wsnsim.cli.shell import execute, open_scenario, show_warnings
-from wsnsim.cli.single import carry_out
+from wsnsim.cli.single import carry_out, days
 
 if TYPE_CHECKING:
     from wsnsim.api.solving import Solution
@@ -53,7 +53,8 @@ def _figures(solution: "Solution") -> dict[str, str]:
     thousandths = 1000 if solution.optimal else 1000 * solution.lifetime // solution.upper_bound
     verdict = "optimal" if solution.optimal else f"{thousandths / 1000:.1%} reached"
     figures = {
-        "lifetime": f"{solution.lifetime:,.10g} rounds in {solution.covers:,} covers",
+        "lifetime": f"{solution.lifetime:,.10g} rounds{days(solution.lifetime_days)} "
+        f"in {solution.covers:,} covers",
         "upper bound": f"{solution.upper_bound:,.10g} rounds ({verdict})",
         "took": f"{solution.seconds:.3g} s{', until Ctrl-C' * solution.interrupted}",
     }
@@ -87,7 +88,8 @@ def verify(
             print(to_json(summary))
         elif verdict:
             print(
-                f"Valid: {verdict.lifetime:,.10g} rounds; the upper bound is {summary['upper_bound']:,.10g}."
+                f"Valid: {verdict.lifetime:,.10g} rounds{days(summary['lifetime_days'])}; "
+                f"the upper bound is {summary['upper_bound']:,.10g}."
             )
         else:
             print(f"Not valid for the network of seed {setting.seed}:")

@@ -15,6 +15,7 @@ class RunBound:
     network: Network
     routing: Routing | None  # None if sensors were silent: every bound has them pay to report
     lifetime: int
+    changed: bool = False
 
     @classmethod
     def of(cls, outcome: Outcome, planning: Planning, conditions: Conditions) -> "RunBound":
@@ -24,7 +25,15 @@ class RunBound:
             routing = Routing.DIRECT
         else:
             routing = Routing.ANY if claims.fuses or link.loss or link.half_loss_distance else Routing.UNFUSED
-        return cls(network, None if outcome.had_silence else routing, outcome.lifetime)
+        changed = bool(outcome.harvested.any() or len(outcome.sink_moves))
+        return cls(network, None if outcome.had_silence or changed else routing, outcome.lifetime, changed)
+
+    @property
+    def reason(self) -> str:
+        """Why there is no bound, if there is none."""
+        if self.changed:
+            return "batteries were charged, or the sink moved"
+        return "being awake is free" if self.routing else "silent sensors pay nothing to report"
 
     @property
     def value(self) -> Bound | None:

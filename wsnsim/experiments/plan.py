@@ -13,7 +13,7 @@ from wsnsim.experiments.store import FolderStore
 MOST_CHANGES_NAMED = 5
 
 
-class Run(NamedTuple):
+class PlannedRun(NamedTuple):
     key: str
     case: int
     seed: int
@@ -47,10 +47,10 @@ class Plan(ABC):
         before = earlier.inputs()
         return [name for name, value in self.inputs().items() if before.get(name, value) != value]
 
-    def runs_of(self, case: int) -> list[Run]:
-        return [Run(f"{self.case_keys[case]}-{seed}", case, seed) for seed in self.seeds]
+    def runs_of(self, case: int) -> list[PlannedRun]:
+        return [PlannedRun(f"{self.case_keys[case]}-{seed}", case, seed) for seed in self.seeds]
 
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[PlannedRun]:
         """Seed by seed, so that an experiment which is stopped early has its cases on the same layouts."""
         by_case = map(self.runs_of, range(len(self.case_keys)))
         return [run for of_seed in zip(*by_case, strict=True) for run in of_seed]

@@ -9,9 +9,10 @@ import numpy as np
 
 from wsnsim.compiled.stopwatch import Stopwatch
 from wsnsim.experiments.setting import Setting
+from wsnsim.experiments.units import energy_unit, units_of
 from wsnsim.network.network import Network
 from wsnsim.scheduling.stopping import Progress, Stop, stopping_on_interrupt
-from wsnsim.simulation.run import Named
+from wsnsim.simulation.conditions import Named
 from wsnsim.simulation.streams import Stream, stream
 
 Problem = TypeVar("Problem")
@@ -25,6 +26,7 @@ class Record:
     seed: int
     network: Network
     seconds: float
+    _round_seconds: float | None
     _warnings: tuple[str, ...]
     _summary_head: dict[str, Any]
     _inputs: list[Path]
@@ -41,7 +43,11 @@ class Record:
     def summary(self) -> dict[str, Any]:
         """What `summary.json` holds."""
         figures = {name: getattr(self, name) for name in self._SUMMARY}
-        return self._summary_head | figures | {"warnings": list(self.warnings)}
+        return self._summary_head | figures | {"units": self._units, "warnings": list(self.warnings)}
+
+    @property
+    def _units(self) -> dict[str, str]:
+        return units_of(self._SUMMARY, energy_unit(self.network))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -71,6 +77,7 @@ class Job:
             "seed": setting.seed,
             "network": self.network,
             "seconds": self.stopwatch.seconds,
+            "_round_seconds": setting.round_seconds,
             "_warnings": (*setting.doubts(self.network), *warnings),
             "_summary_head": setting.summary_head(**components),
             "_inputs": setting.inputs(),

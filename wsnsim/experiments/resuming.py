@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from wsnsim.errors import InputError, WsnsimError, WsnsimWarning
 from wsnsim.experiments.identity.carrying import ModuleValues
 from wsnsim.experiments.identity.sources import file_digest
-from wsnsim.experiments.plan import Plan, Run
+from wsnsim.experiments.plan import Plan, PlannedRun
 from wsnsim.experiments.store import Entry, FolderStore, Store
 from wsnsim.parallel import Lost, share
 
@@ -20,14 +20,14 @@ Compute = Callable[[Any, Any], Entry]
 Progress = Callable[[int, int], None] | None  # gets how many tasks are done, of all
 
 
-class Job(NamedTuple):
+class Batch(NamedTuple):
     """What a command gives the pipeline. Only `do` and `values` go to the workers."""
 
     plan: Plan
-    do: Callable[[Run], Entry]
+    do: Callable[[PlannedRun], Entry]
     plugins: Iterable[Path]  # those of the plan's files that each run loads afresh
     values: ModuleValues
-    needs: Callable[[Run], tuple[str, ...]] = lambda run: ()
+    needs: Callable[[PlannedRun], tuple[str, ...]] = lambda run: ()
     unstored: tuple[Any, ...] = ()  # what the result can use beside the plan and the store
 
 
@@ -58,15 +58,15 @@ def checked_guard(timeout: object, isolated: bool = False) -> Guard:
     return Guard(float(timeout), isolated)
 
 
-def do_runs(job: Job, store: Store, guard: Guard, on_progress: Progress = None) -> int:
+def do_runs(batch: Batch, store: Store, guard: Guard, on_progress: Progress = None) -> int:
     """Do those that the store lacks, and say how many they were."""
-    if tasks := missing_tasks(store, (Task(run.key, run, job.needs(run)) for run in job.plan.runs())):
-        digests = {path: job.plan.files.get(str(path), "") for path in job.plugins}
-        complete(store, tasks, _watched, (job.values, job.do, digests), on_progress, guard)
+    if tasks := missing_tasks(store, (Task(run.key, run, batch.needs(run)) for run in batch.plan.runs())):
+        digests = {path: batch.plan.files.get(str(path), "") for path in batch.plugins}
+        complete(store, tasks, _watched, (batch.values, batch.do, digests), on_progress, guard)
     return len(tasks)
 
 
-def _watched(shared: tuple[object, Callable[[Run], Entry], dict[Path, str]], run: Run) -> Entry:
+def _watched(shared: tuple[object, Callable[[PlannedRun], Entry], dict[Path, str]], run: PlannedRun) -> Entry:
     """A run's warnings are stored with it, and no run of an edited plug-in is."""
     _, do, digests = shared
     try:

@@ -42,6 +42,10 @@ class AimRecord(SearchRecord):
         assert self.network.headings is not None
         return self.network.headings
 
+    @property
+    def _units(self) -> dict[str, str]:
+        return super()._units | {"upper_bound": "share"}
+
 
 def aim_once(
     setting: Setting,

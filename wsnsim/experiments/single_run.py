@@ -12,16 +12,18 @@ from wsnsim.experiments.bounding import RunBound
 from wsnsim.experiments.record import Job, Record
 from wsnsim.experiments.run_warnings import run_warnings
 from wsnsim.experiments.setting import Setting
-from wsnsim.inputs.components import make_policy, make_protocol
+from wsnsim.experiments.units import in_days
+from wsnsim.inputs.components import make_policy, make_process, make_protocol
 from wsnsim.network.energy import UnitEnergy
 from wsnsim.network.network import Network
 from wsnsim.network.tightest_bound import Bound, describe_limit
 from wsnsim.scheduling.player import SchedulePlayer
+from wsnsim.simulation.conditions import Named
 from wsnsim.simulation.film import Film
 from wsnsim.simulation.ledger import READINGS, TALLIES, USES
 from wsnsim.simulation.outcome import CHOSEN_ENDINGS, Ending, Outcome, deaths_at
 from wsnsim.simulation.recording import COUNTS, HEADS
-from wsnsim.simulation.run import Named, Run
+from wsnsim.simulation.run import Run
 from wsnsim.simulation.sink import Limits
 from wsnsim.simulation.state import RunState
 
@@ -31,16 +33,23 @@ TOTALS = (*COUNTS, *TALLIES[READINGS:])
 FIGURES = (
     "sensors",
     "lifetime",
+    "lifetime_days",
     "cut_short",
+    "covered_share",
+    "horizon",
     "upper_bound",
     "bound_binds",
     "limited_by",
+    "no_bound_reason",
     "first_death",
     "half_death",
     "last_death",
     "last_covered_round",
     "under_covered_rounds",
     "failures",
+    "revivals",
+    "harvested",
+    "spilled",
     "delivered_rounds",
     "delivery_ratio",
     "latency",
@@ -53,10 +62,14 @@ FIGURES = (
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RunRecord(Record):
-    _SUMMARY = ("policy", "protocol", *FIGURES, "limiting_elements", "limiting_sensors", "energy_by_use")
+    _SUMMARY = (
+        *("policy", "protocol", "processes", *FIGURES),
+        *("limiting_elements", "limiting_sensors", "energy_by_use", "energy_balance"),
+    )
 
     policy: str
     protocol: str
+    processes: list[str]
     lifetime: int
     cut_short: bool
     first_death: int | None
@@ -84,6 +97,50 @@ class RunRecord(Record):
         return (*self._warnings, *filter(None, [self._bound.withdrawal]))
 
     @property
+    def lifetime_days(self) -> float | None:
+        """None unless the scenario sets a round's length. Like `lifetime`, a lower limit if `cut_short`."""
+        return in_days(self.lifetime, self._round_seconds)
+
+    @property
+    def horizon(self) -> int | None:
+        """The rounds that the run was to last at most. None if that was neither stated nor mattered."""
+        return self._outcome.horizon
+
+    @property
+    def covered_share(self) -> float | None:
+        """The share of the rounds up to the `horizon` that had the required coverage.
+
+        Those after the network's end count against it. None if the run was stopped sooner.
+        """
+        return self._outcome.covered_share
+
+    @property
+    def revivals(self) -> int:
+        """How often a dead sensor came back."""
+        return int(self._outcome.revivals.sum())
+
+    @property
+    def harvested(self) -> float:
+        """The energy that came in from `[harvest]` and from processes, with what was `spilled`."""
+        return float(self._outcome.harvested.sum())
+
+    @property
+    def spilled(self) -> float:
+        """The energy that came in to batteries that were full."""
+        return float(self._outcome.spilled.sum())
+
+    @property
+    def energy_balance(self) -> dict[str, float]:
+        """Over all sensors: `first_charge` + `harvested` = `left` + `spent` + `spilled`."""
+        return {
+            "first_charge": float(self.network.energy.sum()),
+            "harvested": self.harvested,
+            "left": float(self._outcome.residual_energy.sum()),
+            "spent": float(self._outcome.spent.sum()),
+            "spilled": self.spilled,
+        }
+
+    @property
     def _limit(self) -> Bound | None:
         return self._bound.value
 
@@ -91,9 +148,16 @@ class RunRecord(Record):
     def upper_bound(self) -> int | None:
         """No policy lives longer over the protocols named by `bound_binds`.
 
-        None if being awake is free, if sensors were silent, or if the run passed it, which is warned of.
+        If it is None, `no_bound_reason` says why.
         """
         return bound.rounds if (bound := self._limit) else None
+
+    @property
+    def no_bound_reason(self) -> str | None:
+        """Why there is no `upper_bound`, such as "a process charged batteries"."""
+        if self._limit:
+            return None
+        return "the run passed it, so it is withdrawn" if self._bound.withdrawal else self._bound.reason
 
     @property
     def bound_binds(self) -> str | None:
@@ -135,7 +199,7 @@ def default_protocol(setting: Setting) -> object:
 
 
 def limits_of(setting: Setting, until: str | None = None, max_rounds: int | None = None) -> Limits:
-    limits = setting.run.limits()
+    limits = setting.run.limits(setting.round_seconds)
     if until not in (None, *CHOSEN_ENDINGS):
         raise InputError(f"until is {' or '.join(repr(str(one)) for one in CHOSEN_ENDINGS)}, not {until!r}.")
     if max_rounds is not None and not (max_rounds >= 1 and max_rounds % 1 == 0):
@@ -153,6 +217,7 @@ class RunJob(Job):
         limits: Limits,
         on_progress: Callable[[RunState], None] | None = None,
         film: Film | None = None,
+        for_stepping: bool = False,
     ) -> None:
         self._protocol = default_protocol(setting) if protocol is None else protocol
         named_protocol, self._conditions, self.limits = (
@@ -160,9 +225,19 @@ class RunJob(Job):
             setting.conditions,
             limits,
         )
+        processes = [make_process(choice) for choice in setting.processes]
+        self._process_names = [name for name, _ in processes]
         super().__init__(setting)
         self.run = Run(
-            self.network, named_protocol, setting.seed, limits, self._conditions, on_progress, film
+            self.network,
+            named_protocol,
+            setting.seed,
+            limits,
+            self._conditions,
+            on_progress,
+            film,
+            processes=processes,
+            for_stepping=for_stepping,
         )
 
     def copy(self) -> Self:
@@ -174,7 +249,7 @@ class RunJob(Job):
         """`policy` is what was made of the user's `choice`, unless the caller took the steps."""
         outcome, planning, size = self.run.outcome(), self.run.planning, self.network.size
         name, decider = policy or (STEPPED, None)
-        warnings = [*run_warnings(outcome, self.run.state.most_hops, self._conditions), *planning.warnings]
+        warnings = [*run_warnings(outcome, self.run.state.most_hops, self._conditions), *self.run.warnings]
         warnings += decider.warnings if isinstance(decider, SchedulePlayer) else []
         fields = self.fields(warnings, policy=choice, protocol=self._protocol)
         if scenario := fields["_summary_head"]["scenario"]:
@@ -184,6 +259,7 @@ class RunJob(Job):
         return RunRecord(
             policy=name,
             protocol=planning.name,
+            processes=list(self._process_names),
             lifetime=outcome.lifetime,
             cut_short=outcome.cut_short,
             first_death=outcome.nth_death(1),

@@ -6,12 +6,13 @@ from typing import Any
 
 from wsnsim.experiments.record import Search, SearchRecord
 from wsnsim.experiments.setting import Setting
+from wsnsim.experiments.units import energy_unit, in_days, units_of
 from wsnsim.inputs.components import make_solver
 from wsnsim.network.energy import UnitEnergy
 from wsnsim.network.holes import explain_shortfall
 from wsnsim.network.network import Network
 from wsnsim.scheduling.player import dropped_fractions
-from wsnsim.scheduling.problem import CoverProblem
+from wsnsim.scheduling.problem import CoverProblem, unpaid_sleep
 from wsnsim.scheduling.schedule import Schedule
 from wsnsim.scheduling.solving import run_solver
 from wsnsim.scheduling.stopping import Stop
@@ -24,6 +25,7 @@ class SolveRecord(SearchRecord):
         "solver",
         "sensors",
         "lifetime",
+        "lifetime_days",
         "upper_bound",
         "optimal",
         "bound_binds",
@@ -38,6 +40,11 @@ class SolveRecord(SearchRecord):
     @property
     def lifetime(self) -> float:
         return self.schedule.lifetime
+
+    @property
+    def lifetime_days(self) -> float | None:
+        """None unless the scenario sets a round's length."""
+        return in_days(self.lifetime, self._round_seconds)
 
     @property
     def covers(self) -> int:
@@ -82,14 +89,17 @@ def verify_once(setting: Setting, schedule: Schedule) -> tuple[Verdict, dict[str
     """The verdict, and what `verdict.json` holds."""
     problem = CoverProblem.of(network := setting.network())
     verdict = verify_schedule(problem, schedule)
-    return verdict, setting.summary_head() | {
+    figures = {
         "sensors": problem.sensor_count,
         "valid": verdict.valid,
         "lifetime": verdict.lifetime,
+        "lifetime_days": in_days(verdict.lifetime, setting.round_seconds),
         "upper_bound": counting_bound(problem, schedule),
         "faults": list(verdict.faults),
-        "warnings": [*replace(setting, command="verify").doubts(network), *_about_play(network, schedule)],
     }
+    warnings = [*replace(setting, command="verify").doubts(network), *_about_play(network, schedule)]
+    units = units_of(figures, energy_unit(network))
+    return verdict, setting.summary_head() | figures | {"units": units, "warnings": warnings}
 
 
 def _about_play(network: Network, schedule: Schedule) -> Iterator[str]:
@@ -98,5 +108,7 @@ def _about_play(network: Network, schedule: Schedule) -> Iterator[str]:
             "A schedule does not plan routes, so with sensors.radio_range a cover may not reach the sink, "
             "and relays are not paid for."
         )
+    if unpaid := unpaid_sleep(network, schedule.lifetime):
+        yield unpaid
     if dropped := dropped_fractions(schedule):
         yield dropped

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from wsnsim.inputs.quantities import Whole
-from wsnsim.inputs.run_sections import Component
+from wsnsim.inputs.run_sections import Components
 from wsnsim.inputs.section import Section, form
 
 
@@ -21,11 +21,6 @@ def dotted_sweep(sweep: Any, prefix: str = "") -> Any:
     return dotted
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-Components = Annotated[tuple[Component, ...], BeforeValidator(_listed)]
 Seeds = Annotated[
     Annotated[Whole, Field(ge=1), Tag(form("count"))]
     | Annotated[tuple[Annotated[Whole, Field(ge=0, lt=2**63)], ...], Field(min_length=1), Tag(form("list"))],
@@ -45,4 +40,5 @@ class CompareSection(Section):
     sweep: Annotated[dict[str, list[Any]], BeforeValidator(dotted_sweep)] | None = None
     """Keys with lists of values, such as `sensors.count = [200, 400]`. Every combination is run."""
     rank_by: str | None = None
-    """What ranks: `lifetime`; `delivered_rounds` on lossy links; `first_death` with no radius."""
+    """What ranks: `lifetime`; `delivered_rounds` on lossy links; `first_death` with no radius;
+    `covered_share` with a harvest and a horizon."""

@@ -1,4 +1,4 @@
-"""Make the policy, solver or protocol that a user chose, by name or as a Python object."""
+"""Make the policy, solver, protocol or process that a user chose, by name or as a Python object."""
 
 import copy
 import inspect
@@ -21,7 +21,8 @@ from wsnsim.scheduling.interfaces import Policy, Solver
 from wsnsim.scheduling.player import SchedulePlayer
 from wsnsim.scheduling.plugin_errors import PLUGIN_FAILURES, blame
 from wsnsim.scheduling.schedule import Schedule
-from wsnsim.simulation.run import Named
+from wsnsim.simulation.conditions import Named
+from wsnsim.simulation.world import Process
 
 # Each kind's method, and the arguments that wsnsim passes to it.
 _METHODS = {
@@ -30,6 +31,7 @@ _METHODS = {
     "aiming solver": ("aim", ("problem", "stop", "rng")),
     "protocol": ("plan", ("network", "awake", "rng")),
     "election": ("elect", ("network", "awake", "rng")),
+    "process": ("process", ("world",)),
 }
 _PLAYER_PARAMETERS = {
     name: parameter
@@ -106,6 +108,21 @@ def make_protocol(choice: object) -> Named[Protocol]:
     return Named(name, _build("protocol", name, source, spec))
 
 
+def make_process(choice: object) -> Named[Process]:
+    """A generator function, or a class or an object with such a method: `process`, or else `__call__`."""
+    name, spec = name_of(choice), as_spec(choice)
+    source = find(spec, ("process",)) if spec else choice
+    if inspect.isgenerator(source):
+        raise InputError(
+            f"Process '{name}' has been called already. Give the function itself, and its further arguments "
+            "through functools.partial."
+        )
+    kind = source if inspect.isclass(source) else type(source)
+    if not hasattr(source, "process") and inspect.isfunction(inspect.getattr_static(kind, "__call__", None)):
+        return Named(name, _made(_culprit("process", name, spec), source, spec))
+    return Named(name, _build("process", name, source, spec).process)
+
+
 def _refuse_other_solver(name: str, source: object, method: str) -> None:
     """Solvers of both kinds share one list of names, so they are easy to mix up."""
     if hasattr(source, "aim"):
@@ -138,7 +155,7 @@ def _function_with(
 def _build(kind: str, name: str, source: Any, spec: Spec | None) -> Any:
     """`source` is a class, an instance, or a function or bound method that stands for the kind's method."""
     method, passed = _METHODS[kind]
-    culprit, settings = _culprit(kind, name, spec), spec.parameters if spec else {}
+    culprit = _culprit(kind, name, spec)
     if inspect.isfunction(source) or inspect.ismethod(source) or isinstance(source, partial):
         return SimpleNamespace(**{method: _function_with(kind, name, source, spec)})
     if not callable(getattr(source, method, None)):
@@ -147,6 +164,12 @@ def _build(kind: str, name: str, source: Any, spec: Spec | None) -> Any:
         raise InputError(
             f"{culprit} has no method {method}({', '.join(passed)}), so it is not {article} {kind}."
         )
+    return _made(culprit, source, spec)
+
+
+def _made(culprit: str, source: Any, spec: Spec | None) -> Any:
+    """An instance, from a class or from another."""
+    settings = spec.parameters if spec else {}
     if not inspect.isclass(source):
         checked_arguments(f"{culprit}, which is already made,", {}, settings)
         # One found by name outlives the run, and must not carry its state into the next.

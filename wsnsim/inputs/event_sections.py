@@ -16,9 +16,9 @@ class LinkSection(Section):
     """Timing and loss in the packet engine. The rounds engine refuses loss, retries and listening."""
 
     bit_rate: BitRate = Field(default=_LINK.bit_rate, gt=0, le=1e12)
-    """Bits a second."""
+    """Bits a second. The currents model needs it, unless `energy.radio` sets it."""
     round_seconds: Seconds = Field(default=_LINK.round_seconds, gt=0, le=1e9)
-    """A round's length. Its set-up and data frames must fit in it."""
+    """A round's length, in which its traffic must fit. If it is set, lifetimes are also given in days."""
     loss: Number = Field(default=_LINK.loss, ge=0, le=1)
     """The chance that an attempt to send a data packet fails, at any distance."""
     half_loss_distance: Annotated[Length, Field(gt=0)] | None = None
@@ -30,7 +30,8 @@ class LinkSection(Section):
     retries: Whole = Field(default=_LINK.retries, ge=0, le=1000)
     """How many more times a lost packet is sent. Both ends pay for each attempt."""
     listening: Watts = _LINK.listening
-    """Watts that a receiver draws while it is on and nothing is addressed to it."""
+    """Watts that a receiver draws while it is on and nothing is addressed to it. In the currents model
+    they take the place of the sleep current."""
 
     @model_validator(mode="after")
     def _check_fading(self) -> Self:
@@ -38,6 +39,11 @@ class LinkSection(Section):
             if self.half_loss_distance is None and getattr(self, key) != getattr(_LINK, key):
                 raise ValueError(f"Without link.half_loss_distance, link.{key} would have no effect")
         return self
+
+    @property
+    def stated_round_seconds(self) -> float | None:
+        """None if it is only the default, from which no lifetime in days should be made."""
+        return self.round_seconds if "round_seconds" in self.model_fields_set else None
 
     def build(self) -> Link:
         return Link(**self.model_dump())

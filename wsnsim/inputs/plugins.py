@@ -14,6 +14,7 @@ GROUPS = {
     "policy": "wsnsim.policies",
     "solver": "wsnsim.solvers",
     "protocol": "wsnsim.protocols",
+    "process": "wsnsim.processes",
     "suite": "wsnsim.suites",
 }
 

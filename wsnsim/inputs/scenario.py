@@ -10,17 +10,35 @@ from typing import Any
 from pydantic import ValidationError
 
 from wsnsim.errors import InputError
+from wsnsim.inputs.cost_sections import FIRST_ORDER_KEYS
 from wsnsim.inputs.deploying import DataFiles, deploy
 from wsnsim.inputs.doubts import doubts
+from wsnsim.inputs.run_sections import listed
 from wsnsim.inputs.schema import SECTIONS, Schema
 from wsnsim.inputs.section import describe_fault, located
 from wsnsim.inputs.spec import Spec
 from wsnsim.network.network import Network
+from wsnsim.simulation.harvest import Harvest
 
-_FILE_KEYS = ("sensors.file", "coverage.targets", "coverage.table", "field.terrain")
+_FILE_KEYS = (
+    "sensors.file",
+    "coverage.targets",
+    "coverage.table",
+    "field.terrain",
+    "harvest.file",
+    "harvest.sun",
+)
 _COMPONENT_KEYS = ("run.policy", "run.protocol", "run.solver")
 # Setting one of these takes the place of the others.
 _RIVAL_KEYS = {"sensors.file": ("count", "deployment", "margin", "redraws"), "sensors.count": ("file",)}
+_RIVAL_KEYS["energy.radio"] = ("model", "transmit_current", *FIRST_ORDER_KEYS)
+_RIVAL_KEYS |= {
+    "harvest.power": ("file", "sun", "area", "efficiency", "period", "start"),
+    "harvest.file": ("power", "sun"),
+    "harvest.sun": ("power", "file", "period"),
+    "harvest.sensors": ("share",),
+    "harvest.share": ("sensors",),
+}
 
 
 class Scenario:
@@ -53,8 +71,18 @@ class Scenario:
         return deploy(self._schema, self._files, checked_seed(self.run.seed if seed is None else seed))
 
     def to_dict(self) -> dict[str, Any]:
-        """Every setting, defaults included, in a form that JSON can hold and `Scenario` reads back."""
-        return self._schema.model_dump(mode="json", exclude_none=True)
+        """Every setting, defaults included, in a form that JSON can hold and `Scenario` reads back.
+
+        `link.round_seconds` is there only if it was set, since that is what gives lifetimes in days.
+        """
+        tables = self._schema.model_dump(mode="json", exclude_none=True)
+        if self.link.stated_round_seconds is None:
+            del tables["link"]["round_seconds"]
+        return tables
+
+    @cached_property
+    def _harvest(self) -> Harvest | None:
+        return self.harvest.build()
 
     @cached_property
     def _files(self) -> DataFiles:
@@ -103,6 +131,11 @@ def preset_keys(scenario: Scenario) -> set[str]:
     }
 
 
+def harvest_of(scenario: Scenario) -> Harvest | None:
+    """Its file is read once, and goes to workers with the scenario."""
+    return scenario._harvest
+
+
 def scenario_doubts(scenario: Scenario) -> list[str]:
     return list(doubts(scenario._schema, scenario._files))
 
@@ -115,8 +148,9 @@ def apply_settings(tables: Mapping[str, Any], settings: Mapping[str, Any], folde
         if names_file and located(value, None).exists():
             value = located(value, None)
         elif dotted in _COMPONENT_KEYS and value is not None:
-            here = Spec.parse(value)
-            value = here if here.file is None or here.file.exists() else Spec.parse(value, folder)
+            value = _found_spec(value, folder)
+        elif dotted == "run.processes" and value is not None:
+            value = [_found_spec(one, folder) for one in listed(value)]
         *path, key = dotted.split(".")
         table = changed
         for depth, name in enumerate(path, 1):
@@ -130,6 +164,11 @@ def apply_settings(tables: Mapping[str, Any], settings: Mapping[str, Any], folde
             if f"{path[0]}.{rival}" not in settings:
                 table.pop(rival, None)
     return changed
+
+
+def _found_spec(value: Any, folder: Path) -> Spec:
+    here = Spec.parse(value)
+    return here if here.file is None or here.file.exists() else Spec.parse(value, folder)
 
 
 def _as_table(dotted: str, value: Any, folder: Path) -> dict[str, Any]:

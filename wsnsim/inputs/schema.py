@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from typing import Any, Self, get_args
 
-from pydantic import model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from wsnsim.inputs.compare_section import CompareSection
 from wsnsim.inputs.cost_sections import EnergySection, TrafficSection
 from wsnsim.inputs.event_sections import FailuresSection, LinkSection
+from wsnsim.inputs.harvest_section import HarvestSection
 from wsnsim.inputs.layout_sections import CoverageSection, FieldSection, SensorsSection, SinkSection
+from wsnsim.inputs.real_units import link_under, settle_voltage
 from wsnsim.inputs.run_sections import RunSection
 from wsnsim.inputs.section import Section
 
@@ -22,8 +24,9 @@ class Schema(Section):
     coverage: CoverageSection = CoverageSection()
     energy: EnergySection = EnergySection()
     traffic: TrafficSection = TrafficSection()
-    link: LinkSection = LinkSection()
+    link: LinkSection = Field(default=LinkSection(), validate_default=True)
     failures: FailuresSection = FailuresSection()
+    harvest: HarvestSection = HarvestSection()
     run: RunSection = RunSection()
     compare: CompareSection = CompareSection()
 
@@ -37,6 +40,21 @@ class Schema(Section):
             return tables
         placed = has("sensors", "file") or (tables.get("field") and has("sensors", "count"))
         return tables if placed else {**tables, "energy": {"model": "unit"}}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _settle_voltage(cls, tables: Any, info: ValidationInfo) -> Any:
+        return settle_voltage(tables, info)
+
+    @field_validator("link")
+    @classmethod
+    def _time_the_link(cls, link: LinkSection, info: ValidationInfo) -> LinkSection:
+        return link_under(info.data["energy"].build(link), link) if "energy" in info.data else link
+
+    @model_validator(mode="after")
+    def _check_horizon(self) -> Self:
+        self.run.limits(self.link.stated_round_seconds)
+        return self
 
     @model_validator(mode="after")
     def _check_layout(self) -> Self:

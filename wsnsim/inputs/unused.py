@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from wsnsim.network.currents import CurrentsEnergy
 from wsnsim.network.energy import UnitEnergy
 from wsnsim.network.network import Network
 
@@ -17,8 +18,17 @@ IGNORED_BY_SCHEDULES = (
     "energy.sleep energy.aggregation traffic.control_bits failures.rate failures.region link.loss "
     "link.half_loss_distance link.listening"
 )
+# What changes a network as it runs.
+CHANGES_UNSEEN = "run.processes harvest.* sink.tour sink.stay"
 _OF_A_RUN = (
-    "run.policy run.protocol run.until run.max_rounds run.engine run.relays run.trace link.* failures.*"
+    "run.policy run.protocol run.until run.max_rounds run.horizon run.engine run.relays run.trace link.* "
+    "failures.*"
+)
+# The currents model cannot do without these, and some of them set the radio range.
+_OF_CURRENTS = (
+    "link.bit_rate link.round_seconds energy.model energy.radio energy.voltage energy.*_current "
+    "energy.transmit_power energy.path_loss_exponent energy.fade_margin energy.spreading_factor "
+    "energy.bandwidth energy.coding_rate"
 )
 
 
@@ -28,11 +38,16 @@ def unused_keys(values: Mapping[str, Any], presets: set[str], command: str, netw
     `presets` are those that the user did not set, since a shipped scenario serves several commands.
     """
     unnamed, found = dict.fromkeys(values), []
+    needed = _OF_CURRENTS if isinstance(network.energy_model, CurrentsEnergy) else "energy.voltage"
+    needed += " link.round_seconds" * (command != "aim")  # it gives lifetimes in days
+    unnamed = {key: None for key in unnamed if not _matches(key, needed)}
     for patterns, cause in _rules(values, command, network):
         keys = [key for key in unnamed if _matches(key, patterns)]
         for key in keys:
             del unnamed[key]
-        if keys := [key for key in keys if key not in presets or patterns == IGNORED_BY_SCHEDULES]:
+        if keys := [
+            key for key in keys if key not in presets or patterns in (IGNORED_BY_SCHEDULES, CHANGES_UNSEEN)
+        ]:
             found.append(f"{', '.join(keys)} {'is' if len(keys) == 1 else 'are'} not used, because {cause}.")
     return found
 
@@ -55,11 +70,16 @@ def _rules(values: Mapping[str, Any], command: str, network: Network) -> Iterato
         if network.radio_range is None and "link.half_loss_distance" not in values:
             yield "sink.*", 'distances cost nothing where energy.model is "unit"'
     if not packets:
-        yield "link.*", 'only run.engine = "packets" keeps time and loses packets'
+        yield "link.*", 'only run.engine = "packets" times and loses packets'
     if values.get("link.shadowing") == 0:
         yield "link.path_loss_exponent", "with link.shadowing = 0 only link.half_loss_distance decides"
-    if "failures.rate" not in values and "failures.region" not in values:
+    if values.keys().isdisjoint(("failures.rate", "failures.region", "run.processes")):
         yield "failures.delay", "there is no failures.rate or failures.region"
+    if values.keys().isdisjoint(("harvest.power", "harvest.file", "harvest.sun", "run.processes")):
+        yield (
+            "harvest.capacity harvest.revive_at",
+            "no harvest.power, file or sun, and no process, charges a battery",
+        )
     if network.radio_range is None:
         yield "run.relays", "without sensors.radio_range every sensor reaches the sink"
 
@@ -101,9 +121,14 @@ def _of_the_command(values: Mapping[str, Any], command: str, network: Network) -
             "a schedule counts only what awake sensors pay to send straight to the sink. In `wsnsim run` it "
             "may last far fewer rounds, even if it is optimal here",
         )
+        yield (
+            CHANGES_UNSEEN,
+            "a schedule is for the network as it starts: its first charges, and the sink at its first place. "
+            "`wsnsim run` plays a solver in a world that changes",
+        )
         yield _OF_A_RUN, f"`wsnsim {command}` plays no rounds"
     if command == "aim":
-        yield f"{_OF_A_RUN} energy.* traffic.*", "`wsnsim aim` plays no rounds"
+        yield f"{_OF_A_RUN} {CHANGES_UNSEEN} energy.* traffic.*", "`wsnsim aim` plays no rounds"
         yield "coverage.required", "`wsnsim aim` covers as much as it can"
         if network.energy.all():
             yield "sensors.energy", "`wsnsim aim` asks only whether a battery is empty"

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from wsnsim.network.network import Network
-from wsnsim.simulation.ledger import STILL_ALIVE, TALLIES, USES
+from wsnsim.simulation.ledger import SELF_DISCHARGE, STILL_ALIVE, TALLIES, USES
 from wsnsim.simulation.outcome import Outcome
 from wsnsim.simulation.recording import COUNTS, CURVES
 
@@ -28,7 +28,12 @@ def nodes_frame(outcome: Outcome) -> pd.DataFrame:
         initial_energy=outcome.network.energy,
         residual_energy=outcome.residual_energy,
         death_round=pd.Series(outcome.death_round, dtype="Int64").mask(outcome.death_round == STILL_ALIVE),
-        **dict(zip(USES, outcome.spent.T, strict=True)),
+        **dict(zip(USES[:SELF_DISCHARGE], outcome.spent.T, strict=False)),
         failed=outcome.failed,
         **dict(zip(TALLIES, outcome.tallies, strict=True)),
+        # Released columns keep their places, so this use stands apart from the others.
+        self_discharge=outcome.spent[:, SELF_DISCHARGE],
+        harvested=outcome.harvested,
+        spilled=outcome.spilled,
+        revivals=outcome.revivals,
     )

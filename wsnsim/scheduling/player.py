@@ -33,6 +33,7 @@ class SchedulePlayer:
         self._source, self._name, self._time_limit, self._fallback = source, name, time_limit, fallback
         self._replan = replan and not isinstance(source, Schedule)
         self._may_plan = True
+        self._found_nothing_in: np.ndarray | None = None  # the rounds that sensors had left then
         self._waiting: deque[tuple[np.ndarray, int]] = deque()
         self._playing = np.empty(0, np.int64)
         self._playing_until = 0
@@ -44,13 +45,13 @@ class SchedulePlayer:
             return Activation(self._playing, rounds, until_death=True, reports=False, broadcast=False)
         if activation := self._next_cover(network, freshly_planned=False):
             return activation
-        if self._may_plan:
+        if self._may_plan and self._has_more_to_offer(network):
             self._waiting = _in_whole_rounds(schedule := self._plan(network, rng))
             if not self.warnings and (dropped := dropped_fractions(schedule)):
                 self.warnings.append(dropped)
             activation = self._next_cover(network, freshly_planned=True)
-            # Batteries only drain, so a solver that finds nothing now is not asked again.
-            self._may_plan = self._replan and activation is not None
+            self._may_plan = self._replan
+            self._found_nothing_in = None if activation else np.floor(network.rounds_left) + network.reachable
             if activation:
                 return activation
         self._playing_until = 0
@@ -58,11 +59,17 @@ class SchedulePlayer:
             rest = _cover_what_is_left(network)
             if self._fallback or not _still_covers(network, np.asarray(rest.awake)):
                 return rest
-            self.warnings.append(
+            missed = (
                 f"Solver '{self._name}' found no cover when there still was one, so the run ends there. "
                 "With fallback=true after its name, the sink's own covers go on, and count as the solver's."
             )
+            self.warnings += [missed] * (missed not in self.warnings)
         return Activation([], None, reports=False, broadcast=False)
+
+    def _has_more_to_offer(self, network: NetworkView) -> bool:
+        """A solver that found nothing is asked again only if a sensor has gained a round, or come back."""
+        before = self._found_nothing_in
+        return before is None or bool((np.floor(network.rounds_left) + network.reachable > before).any())
 
     def _next_cover(self, network: NetworkView, freshly_planned: bool) -> Activation | None:
         while self._waiting:

@@ -15,8 +15,11 @@ class _SettingRefusedError(InputError, PluginError):
     """The plug-in has no bug to show: it cannot honour what it was given."""
 
 
-def blame(culprit: str, error: BaseException) -> WsnsimError:
-    """`culprit` is such as "Policy 'mine' in round 3". The traceback keeps the frames outside wsnsim."""
+def blame(culprit: str, error: BaseException, from_its_code: bool = False) -> WsnsimError:
+    """`culprit` is such as "Policy 'mine' in round 3". The traceback keeps the frames outside wsnsim.
+
+    An InputError with no such frame is wsnsim's refusal of an answer, unless it came `from_its_code`.
+    """
     if isinstance(error, PluginError):
         return error
     stack = traceback.extract_tb(error.__traceback__)
@@ -25,8 +28,7 @@ def blame(culprit: str, error: BaseException) -> WsnsimError:
         for frame in stack
         if not Path(frame.filename).is_relative_to(_SIMULATOR) and not frame.filename.startswith("<frozen")
     ]
-    in_shipped_election = not frames and any(frame.name == "elect" for frame in stack)
-    if isinstance(error, InputError) and not frames and not in_shipped_election:  # its answer was refused
+    if isinstance(error, InputError) and not frames and not from_its_code:
         return PluginError(f"{culprit}: {error}")
     if isinstance(error, InputError) and (all(map(_is_shipped, frames)) or frames[-1] is stack[-1]):
         return _SettingRefusedError(f"{culprit}: {error}")

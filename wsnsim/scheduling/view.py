@@ -1,16 +1,27 @@
 """What a policy or protocol may know about a running network."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from wsnsim.coverage.map import CoverageMap, read_only
 from wsnsim.network.network import Network
 from wsnsim.network.signal import Signal, new_signal, read_signal
+from wsnsim.network.whereabouts import Whereabouts
 from wsnsim.scheduling.problem import CoverProblem
 
 if TYPE_CHECKING:
     import networkx
+
+
+class Meters(NamedTuple):
+    """A run's own arrays by sensor. Those that it does not keep are None."""
+
+    round_seconds: float | None = None
+    spent: np.ndarray | None = None  # a column for each use
+    capacity: np.ndarray | None = None
+    harvested: np.ndarray | None = None
+    recent_harvest: np.ndarray | None = None
 
 
 class NetworkView:
@@ -29,7 +40,11 @@ class NetworkView:
         last_round_as_head: np.ndarray | None = None,
         signal: Signal | None = None,
         protocol: Any = None,
+        whereabouts: Whereabouts | None = None,
+        meters: Meters | None = None,
     ) -> None:
+        self._whereabouts, self._meters = whereabouts or Whereabouts(network), meters or Meters()
+        self._planning: Any = None
         self._network = network
         self._energy, self._alive = read_only(energy), read_only(alive)
         led = np.zeros(network.size, np.int64) if last_round_as_head is None else last_round_as_head
@@ -38,13 +53,19 @@ class NetworkView:
         self._protocol = protocol
         self._most_hops = most_hops
         self._round = 1
-        self._reachable: tuple[bytes, np.ndarray] | None = None
-        self._graph: networkx.Graph | None = None
+        # Each is kept with the network and the living sensors that it was worked out for.
+        self._reachable: tuple[Network, bytes, np.ndarray] | None = None
+        self._graph: tuple[Network, np.ndarray, networkx.Graph] | None = None
 
     @property
     def initial(self) -> Network:
         """The network as deployed, with its radii, first charges, energy model and traffic."""
         return self._network
+
+    @property
+    def current(self) -> Network:
+        """`initial`, with the sinks where they stand now. It is another object after each move."""
+        return self._whereabouts.network
 
     @property
     def protocol(self) -> Any:
@@ -68,14 +89,43 @@ class NetworkView:
         return self._network.energy
 
     @property
+    def capacity(self) -> np.ndarray:
+        """The most that each battery can hold: its first charge, unless `harvest.capacity` is set."""
+        capacity = self._meters.capacity
+        return self._network.energy if capacity is None else read_only(capacity)
+
+    @property
+    def recent_harvest(self) -> np.ndarray:
+        """What each sensor has harvested or been charged with since the last round began. A new array."""
+        return self._copy_of(self._meters.recent_harvest)
+
+    @property
+    def harvested(self) -> np.ndarray:
+        """The same for the whole run so far. Both count what a full battery spilled."""
+        return self._copy_of(self._meters.harvested)
+
+    @property
+    def spent(self) -> np.ndarray:
+        """What each sensor has spent so far, self-discharge included. A new array."""
+        return self._copy_of(None) if self._meters.spent is None else self._meters.spent.sum(axis=1)
+
+    def _copy_of(self, amounts: np.ndarray | None) -> np.ndarray:
+        return np.zeros(self._network.size) if amounts is None else amounts.copy()
+
+    @property
+    def round_seconds(self) -> float | None:
+        """How long a round lasts: `link.round_seconds`. None outside a run."""
+        return self._meters.round_seconds
+
+    @property
     def last_round_as_head(self) -> np.ndarray:
         """The latest round in which each sensor aggregated data as a cluster head; 0 if it never did."""
         return self._last_round_as_head
 
     @property
     def distance_to_sink(self) -> np.ndarray:
-        """In metres, heights included."""
-        return self._network.distance_to_sink
+        """To the nearest sink, in metres, heights included."""
+        return self.current.distance_to_sink
 
     @property
     def signal(self) -> np.ndarray:
@@ -89,7 +139,18 @@ class NetworkView:
 
     @property
     def sink(self) -> np.ndarray:
-        return self._network.sink
+        """Where the sink stands now. Of several it is the first, and reading it gives a warning."""
+        return self.current.sink
+
+    @property
+    def sinks(self) -> np.ndarray:
+        """Rows of x, y: where each sink stands now."""
+        return self.current.sinks
+
+    @property
+    def nearest_sink(self) -> np.ndarray:
+        """For each sensor, the row of `sinks` that its packets to `wsnsim.SINK` go to."""
+        return self.current.nearest_sink
 
     @property
     def coverage(self) -> CoverageMap:
@@ -100,32 +161,47 @@ class NetworkView:
         """The living sensors that the protocol, with relays if they are on, could route to the sink."""
         if self._network.radio_range is None:
             return self._alive
-        if self._reachable is None or self._reachable[0] != self._alive.tobytes():
-            reachable = read_only(self._network.reachable(self._alive, self._most_hops))
-            self._reachable = self._alive.tobytes(), reachable
-        return self._reachable[1]
+        network, alive = self.current, self._alive.tobytes()
+        if self._reachable is None or self._reachable[:2] != (network, alive):
+            self._reachable = network, alive, read_only(network.reachable(self._alive, self._most_hops))
+        return self._reachable[2]
 
     @property
     def rounds_left(self) -> np.ndarray:
         """The rounds that each reachable sensor could stay awake if it sent straight to the sink; else 0."""
-        return self._energy * self.reachable / np.maximum(self._network.direct_cost, 1e-30)
+        return self._energy * self.reachable / np.maximum(self.current.direct_cost, 1e-30)
 
     @property
     def graph(self) -> "networkx.Graph":
         """Radio links among the living and the sink (node `wsnsim.SINK`); edges have a `distance`."""
-        if self._graph is None:
-            self._graph = self._network.graph.copy()
-        if len(self._graph) != np.count_nonzero(self._alive) + 1:
-            self._graph.remove_nodes_from(np.flatnonzero(~self._alive).tolist())
-        return self._graph.copy(as_view=True)
+        network = self.current
+        if self._graph is None or self._graph[0] is not network or (self._alive > self._graph[1]).any():
+            self._graph = network, np.ones(network.size, bool), network.graph.copy()
+        _, listed, graph = self._graph
+        graph.remove_nodes_from(np.flatnonzero(listed > self._alive).tolist())
+        listed[:] = self._alive
+        return graph.copy(as_view=True)
 
     def cover_problem(self) -> CoverProblem:
         """The scheduling problem that is left: the reachable survivors, with their remaining energy."""
-        return CoverProblem.of(self._network, self._energy * self.reachable)
+        return CoverProblem.of(self.current, self._energy * self.reachable)
 
 
 def signal_of(view: NetworkView) -> Signal:
     return view._signal
+
+
+def most_hops_of(view: NetworkView) -> int | None:
+    return view._most_hops
+
+
+def attach_planning(view: NetworkView, planning: Any) -> None:
+    view._planning = planning
+
+
+def planning_of(view: NetworkView) -> Any:
+    """The planning of the view's run, or None."""
+    return view._planning
 
 
 def move_to_round(view: NetworkView, round_number: int) -> None:

@@ -45,12 +45,13 @@ def new_audiences(points: np.ndarray) -> Audiences:
 def charge_upkeep(ledger: Ledger, nodes: Nodes, costs: Costs, plan: PlanArrays) -> None:
     if costs.sensing + costs.idle + costs.relay_idle + costs.sleep == 0:
         return
+    idle = SLEEP if costs.idle_is_sleep else IDLE
     for sensor in range(len(nodes.awake)):
         if nodes.awake[sensor]:
             pay(ledger, sensor, SENSING, costs.sensing)
-            pay(ledger, sensor, IDLE, costs.idle)
+            pay(ledger, sensor, idle, costs.idle)
         elif plan.next_hop[sensor] != NO_ROUTE:
-            pay(ledger, sensor, IDLE, costs.relay_idle)
+            pay(ledger, sensor, idle, costs.relay_idle)
         elif costs.sleep > 0 and nodes.alive[sensor]:
             pay(ledger, sensor, SLEEP, costs.sleep)
 

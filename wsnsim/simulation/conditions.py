@@ -2,13 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Generic, Literal, NamedTuple, TypeVar
 
 from wsnsim.errors import InputError
 from wsnsim.network.energy import UnitEnergy
 from wsnsim.network.network import Network
+from wsnsim.simulation.harvest import Harvest
 
 EngineName = Literal["rounds", "packets"]
+Component = TypeVar("Component")
+
+
+class Named(NamedTuple, Generic[Component]):
+    """A component and what to call it in results and errors."""
+
+    name: str
+    component: Component
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +60,7 @@ class Conditions:
     trace: tuple[int, int] | None = None
     link: Link = field(default_factory=Link)
     hazards: Hazards = field(default_factory=Hazards)
+    harvest: Harvest | None = None
 
     def check(self, network: Network) -> None:
         """Refuse what this engine or this network would have to ignore."""
@@ -69,6 +79,8 @@ class Conditions:
         ):
             if value and not network.has_positions:
                 raise InputError(f"{key} needs positions, and a coverage table has none.")
+        if self.harvest:
+            self.harvest.check(network)
 
     def _packet_keys(self) -> Iterator[str]:
         for key in ("loss", "half_loss_distance", "retries", "listening"):

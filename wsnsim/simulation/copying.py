@@ -15,10 +15,12 @@ from wsnsim.network.network import Network
 from wsnsim.protocols.election import Election
 
 
-def shared_parts(network: Network, windows: Iterable[np.ndarray]) -> dict[int, Any]:
-    """A memo in which the network stands for itself, and each read-only view follows its array's copy."""
-    fixed = (network, *vars(network).values(), network.coverage.packed, *network.coverage.packed)
-    memo = {id(part): part for part in fixed}
+def shared_parts(networks: Iterable[Network], windows: Iterable[np.ndarray]) -> dict[int, Any]:
+    """A memo in which a network stands for itself, and each read-only view follows its array's copy."""
+    memo: dict[int, Any] = {}
+    for network in networks:
+        fixed = (network, *vars(network).values(), network.coverage.packed, *network.coverage.packed)
+        memo |= {id(part): part for part in fixed}
     for window in windows:
         if id(window) not in memo:
             memo[id(window)] = read_only(copy.deepcopy(window.base, memo))  # type: ignore[arg-type]
@@ -26,14 +28,18 @@ def shared_parts(network: Network, windows: Iterable[np.ndarray]) -> dict[int, A
 
 
 def require_copyable(protocol: Any, name: str) -> None:
-    """A function is shared between copies, and with it whatever it keeps from round to round."""
     if isinstance(protocol, Election) and protocol.compiled:
         return  # it can change nothing outside itself
     function = protocol.function if isinstance(protocol, Election) else protocol.plan
+    require_no_outside_state(function, f"Protocol '{name}'")
+
+
+def require_no_outside_state(function: Any, culprit: str) -> None:
+    """A function is shared between copies, and with it whatever it keeps from round to round."""
     function = getattr(function, "func", function)
     if isinstance(function, FunctionType) and (kept := next(_changeable(function), None)):
         raise InputError(
-            f"Protocol '{name}' cannot be copied: its function could keep state in '{kept}', which the "
+            f"{culprit} cannot be copied: its function could keep state in '{kept}', which the "
             "copies would share. Make it a class with that as an attribute, or make a constant a tuple."
         )
 

@@ -14,5 +14,6 @@ class Engine(Protocol):
         """Play one to `most_rounds` rounds. Returns the last one's deaths: all, and of the awake.
 
         It ends with any round that falls below `least_coverage`, or in which the last awake sensor that
-        senses anything dies; with `until_death`, in which any sensor does.
+        senses anything dies, or after which one revives that the activation did not choose; with
+        `until_death`, in which any sensor dies or revives.
         """

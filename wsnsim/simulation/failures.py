@@ -12,8 +12,10 @@ NEVER = np.iinfo(np.int64).max
 
 
 class Failures:
-    def __init__(self, hazards: Hazards, rng: np.random.Generator) -> None:
-        self._hazards, self._rng = hazards, rng
+    """It keeps its place in its attributes, so a copy of the run can start it anew."""
+
+    def __init__(self, hazards: Hazards) -> None:
+        self._hazards = hazards
         self._sensors: np.ndarray | None = None  # those that are still to break, in order
         self._rounds = np.empty(0, np.int64)  # and the round at whose start each does
 
@@ -31,7 +33,7 @@ class Failures:
     def _drawn_rounds(self, world: World) -> np.ndarray:
         """All are drawn beforehand, so that no policy can shift them."""
         rate, region, count = self._hazards.rate, self._hazards.region, len(world.network.alive)
-        rounds = self._rng.geometric(rate, count) if rate else np.full(count, NEVER)
+        rounds = world.rng.geometric(rate, count) if rate else np.full(count, NEVER)
         if region:
             inside = world.within(region.center, region.radius)
             rounds[inside] = np.minimum(rounds[inside], region.round)

@@ -1,4 +1,4 @@
-"""Batteries and the record of what they were spent on. `pay` is the only way that energy leaves one."""
+"""Batteries and the record of what they were spent on. `pay` is the only way that a sensor spends."""
 
 from typing import NamedTuple
 
@@ -7,8 +7,8 @@ import numpy as np
 from wsnsim.compiled.cache import lean_kernel
 from wsnsim.network.energy import DUST
 
-USES = ("transmit", "receive", "aggregation", "control", "sensing", "idle", "sleep")
-TRANSMIT, RECEIVE, AGGREGATION, CONTROL, SENSING, IDLE, SLEEP = range(len(USES))
+USES = ("transmit", "receive", "aggregation", "control", "sensing", "idle", "sleep", "self_discharge")
+TRANSMIT, RECEIVE, AGGREGATION, CONTROL, SENSING, IDLE, SLEEP, SELF_DISCHARGE = range(len(USES))
 
 TALLIES = ("rounds_as_head", "readings", "readings_delivered")
 ROUNDS_AS_HEAD, READINGS, READINGS_DELIVERED = range(len(TALLIES))
@@ -31,10 +31,10 @@ class Ledger(NamedTuple):
     total_energy: np.ndarray  # float64 (1): as the last round ended
 
 
-def open_ledger(energy: np.ndarray) -> Ledger:
+def open_ledger(energy: np.ndarray, capacity: np.ndarray) -> Ledger:
     return Ledger(
         energy=energy.copy(),
-        dust=energy * DUST,
+        dust=capacity * DUST,
         working=energy > 0,
         spent=np.zeros((len(energy), len(USES))),
         death_round=np.where(energy > 0, STILL_ALIVE, 0),

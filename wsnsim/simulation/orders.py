@@ -27,7 +27,7 @@ def _messages(activation: Activation, state: RunState) -> np.ndarray:
     network, alive = state.network, state.nodes.alive
     messages = [NO_MESSAGES]
     if activation.reports:
-        next_hop = fewest_hops(network.points, alive, network.costs.range_squared, network.size)
+        next_hop = fewest_hops(state.nodes.points, alive, network.costs.range_squared, network.size)
         reporters = np.flatnonzero(next_hop != NO_ROUTE)
         messages.append(message_rows(reporters, next_hop[reporters]))
     if activation.broadcast:

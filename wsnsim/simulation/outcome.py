@@ -8,7 +8,7 @@ import numpy as np
 
 from wsnsim.network.network import Network
 from wsnsim.simulation.ledger import READINGS, STILL_ALIVE
-from wsnsim.simulation.recording import AWAKE, COVERAGE, DELIVERED
+from wsnsim.simulation.recording import ALIVE, AWAKE, COVERAGE, DELIVERED
 
 
 class Ending(StrEnum):
@@ -17,6 +17,7 @@ class Ending(StrEnum):
     FIRST_DEATH = "first-death"
     HALF_DEATH = "half-death"
     MAX_ROUNDS = "max-rounds"
+    HORIZON = "horizon"
     STALLED = "no-energy-spent"
     UNFINISHED = "unfinished"
 
@@ -37,8 +38,17 @@ class Outcome:
     curves: np.ndarray  # (rounds, CURVES)
     residual_energy: np.ndarray  # (sensors)
     spent: np.ndarray  # (sensors, USES)
-    death_round: np.ndarray  # (sensors), or STILL_ALIVE
-    failed: np.ndarray  # bool (sensors): it died of a failure, not of an empty battery
+    death_round: np.ndarray  # (sensors): of its first death, or STILL_ALIVE
+    failed: np.ndarray  # bool (sensors): a failure broke it
+    harvesting: np.ndarray  # bool (sensors): those that `[harvest]` feeds
+    harvested: np.ndarray  # (sensors): from that and from processes, with what was spilled
+    spilled: np.ndarray  # (sensors)
+    revivals: np.ndarray  # int64 (sensors)
+    sink_moves: np.ndarray  # (moves, 5): the first round there, which sink, x, y, z
+    charged_by_process: bool  # this and the next speak of users' processes alone
+    moved_by_process: bool
+    may_revive: bool
+    horizon: int | None  # the rounds that the run was to be watched for, if that was stated or reached
     tallies: np.ndarray  # int64 (TALLIES, sensors)
     delivery_ratio: float | None  # this and the rest come from the packet engine only
     latency: float | None  # seconds
@@ -77,6 +87,13 @@ class Outcome:
         last = self.last_covered_round
         return None if last is None else int(self._under_covered[:last].sum())
 
+    @property
+    def covered_share(self) -> float | None:
+        """Of the rounds up to the horizon, so that those after an early death count against it."""
+        if self.horizon is None or (self.rounds < self.horizon and self.ending != Ending.EXHAUSTED):
+            return None
+        return int((~self._under_covered).sum()) / self.horizon
+
     @cached_property
     def _under_covered(self) -> np.ndarray:
         return self.curves[:, COVERAGE] < self.network.needed / self.network.coverage.element_count
@@ -86,12 +103,14 @@ class Outcome:
         """Whether the run was stopped while coverage still held, so that `lifetime` is only a lower limit."""
         if self.ending in (Ending.EXHAUSTED, Ending.LIFETIME) or self.lifetime < self.rounds:
             return False
-        if deaths_at(self.ending, self.network.size) is None:
+        if deaths_at(self.ending, self.network.size) is None or self.may_revive:
             return True
         survivors = self.death_round == STILL_ALIVE
         return self.network.coverage.covered(survivors, self.network.degree) >= self.network.needed
 
     def nth_death(self, count: int) -> int | None:
-        """The round in which the `count`-th sensor died, if that many did."""
-        deaths = np.sort(self.death_round[self.death_round != STILL_ALIVE])
-        return int(deaths[count - 1]) if count <= len(deaths) else None
+        """The first round at whose end `count` sensors were dead at once, if there was one."""
+        if np.count_nonzero(self.network.energy == 0) >= count:
+            return 0
+        reached = self.curves[:, ALIVE] <= self.network.size - count
+        return int(reached.argmax()) + 1 if reached.any() else None

@@ -8,7 +8,7 @@ import numpy as np
 from wsnsim.compiled.binding import typed_once
 from wsnsim.errors import InputError, WsnsimError
 from wsnsim.protocols.checks import PlanIntake
-from wsnsim.protocols.claims import claims_of, needs_no_checks
+from wsnsim.protocols.claims import Claims, claims_of, needs_no_checks
 from wsnsim.protocols.election import Election, count_votes, form_clusters, require_awake
 from wsnsim.protocols.plan import PlanArrays, clear_plan
 from wsnsim.protocols.planner import Planner
@@ -25,12 +25,19 @@ class Planning(ABC):
     plan: PlanArrays  # the latest
 
     def __init__(
-        self, state: RunState, protocol: Any, name: str, rng: np.random.Generator, relays: bool
+        self,
+        state: RunState,
+        protocol: Any,
+        name: str,
+        rng: np.random.Generator,
+        relays: bool,
+        claims: Claims,
     ) -> None:
         self.protocol, self.name, self.rng, self.relays = protocol, name, rng, relays
-        self.claims = claims_of(protocol)
+        self.claims = claims
         self.warnings: list[str] = []
         self._state, self._costs = state, state.network.costs
+        self._planned_for = state.network
         self._set_up()
 
     def next_plan(self) -> PlanArrays:
@@ -51,7 +58,16 @@ class Planning(ABC):
         """Called before `planner` is run for one or more rounds."""
 
     def blame(self, error: BaseException) -> WsnsimError:
-        return blame(f"Protocol '{self.name}' in round {self._state.rounds + 1}", error)
+        return blame(self._culprit, error)
+
+    @property
+    def _culprit(self) -> str:
+        return f"Protocol '{self.name}' in round {self._state.rounds + 1}"
+
+    def _sink_has_moved(self) -> bool:
+        """Since this was last asked."""
+        before, self._planned_for = self._planned_for, self._state.whereabouts.network
+        return before is not self._planned_for
 
     @abstractmethod
     def _set_up(self) -> None: ...
@@ -68,6 +84,10 @@ class _ByKernel(Planning):
         network = self._state.network
         self.planner, self.memory = type(self.protocol).planner, self.protocol.new_memory(network)
         self.plan = self.protocol.new_plan(network)
+
+    def before_stretch(self) -> None:
+        if self._sink_has_moved():
+            self.protocol.follow_sink(self.memory, self._planned_for)
 
 
 class _ByPlugin(Planning):
@@ -107,9 +127,11 @@ class _ByElection(Planning):
 
     def _fill_plan(self) -> None:
         state, election = self._state, self.protocol
-        count_votes(
-            election.function(state.true_view, state.awake, self.rng, **election.parameters), self._ballot
-        )
+        try:
+            heads = election.function(state.true_view, state.awake, self.rng, **election.parameters)
+        except InputError as error:
+            raise blame(self._culprit, error, from_its_code=True) from error
+        count_votes(heads, self._ballot)
         require_awake(self._form_clusters(*self._arguments), state.nodes)
 
 
@@ -124,7 +146,11 @@ class _ByCompiledElection(Planning):
         )
 
     def before_stretch(self) -> None:
-        # Under a finite range, the only case in which this is not `alive`, every death ends a stretch.
+        if self._sink_has_moved():
+            from wsnsim.protocols.compiled_election import follow_sink
+
+            follow_sink(self.memory, self._planned_for)
+        # Under a finite range, the only case in which this is not `alive`, a death or revival ends a stretch.
         if self._state.network.radio_range is not None:
             self.memory.reachable[:] = self._state.true_view.reachable
 
@@ -140,9 +166,15 @@ class _ByCompiledElection(Planning):
 
 
 def planning_for(
-    state: RunState, protocol: Any, name: str, rng: np.random.Generator, relays: bool
+    state: RunState,
+    protocol: Any,
+    name: str,
+    rng: np.random.Generator,
+    relays: bool,
+    claims: Claims | None = None,
 ) -> Planning:
+    claims = claims or claims_of(protocol)
     kind: Any = _ByKernel if needs_no_checks(protocol) else _ByPlugin
     if isinstance(protocol, Election):
         kind = _ByCompiledElection if protocol.compiled else _ByElection
-    return kind(state, protocol, name, rng, relays)
+    return kind(state, protocol, name, rng, relays, claims)

@@ -17,7 +17,8 @@ class LinkedEngine:
     def __init__(self, state: RunState, planning: Planning) -> None:
         self._state, self._planning = state, planning
         extras = extras_for(state.network, planning.relays)
-        self._fixed = state.arrays, extras, planning.memory, planning.plan, addresses_of(planning.rng)
+        rng = addresses_of(planning.rng)
+        self._fixed = state.arrays, extras, state.storage, planning.memory, planning.plan, rng
         player = stretch_player(planning.planner)
         self._play = typed_once(player, *self._fixed, NO_MESSAGES, 1, state.next_rows(1), 0.0, False)
 
@@ -56,5 +57,5 @@ class AskingEngine:
     ) -> tuple[int, int]:
         state, plan = self._state, self._planning.next_plan()
         deaths = self._play(*self._fixed, plan, sink_messages, state.rounds + 1, state.next_rows(1)[0])
-        state.advance(1)
+        state.bank_and_advance()
         return deaths

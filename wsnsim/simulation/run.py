@@ -1,8 +1,8 @@
-"""One run, a step at a time: its state, protocol, engine, world and sink."""
+"""One run, a step at a time: its state, protocol, engine, processes and sink."""
 
 import copy
-from collections.abc import Callable
-from typing import Any, Generic, NamedTuple, Self, TypeVar
+from collections.abc import Callable, Sequence
+from typing import Any, Self
 
 import numpy as np
 import simpy
@@ -14,35 +14,34 @@ from wsnsim.protocols.claims import claims_of
 from wsnsim.protocols.plan import Protocol
 from wsnsim.scheduling.interfaces import Activation, Policy
 from wsnsim.scheduling.plugin_errors import PLUGIN_FAILURES, blame
-from wsnsim.simulation.conditions import Conditions
+from wsnsim.scheduling.view import attach_planning
+from wsnsim.simulation.conditions import Conditions, Named
 from wsnsim.simulation.copying import require_copyable, shared_parts
 from wsnsim.simulation.engine import Engine
-from wsnsim.simulation.failures import Failures
 from wsnsim.simulation.film import Film
-from wsnsim.simulation.ledger import READINGS, STILL_ALIVE
+from wsnsim.simulation.harvest import Harvest
 from wsnsim.simulation.orders import Order, checked_order
 from wsnsim.simulation.outcome import Ending, Outcome
 from wsnsim.simulation.packets.engine import PacketEngine
+from wsnsim.simulation.packets.fitting import FittingEngine
 from wsnsim.simulation.planning import planning_for
-from wsnsim.simulation.recording import COVERAGE, ENERGY
+from wsnsim.simulation.replaying import History
 from wsnsim.simulation.rounds_engine import AskingEngine, LinkedEngine
 from wsnsim.simulation.sink import Limits, Sink
 from wsnsim.simulation.state import RunState
 from wsnsim.simulation.streams import Stream, stream
-from wsnsim.simulation.world import World
+from wsnsim.simulation.summing_up import outcome_of
+from wsnsim.simulation.surroundings import Surroundings
+from wsnsim.simulation.world import Process
 
-Component = TypeVar("Component")
-
-
-class Named(NamedTuple, Generic[Component]):
-    """A component and what to call it in results and errors."""
-
-    name: str
-    component: Component
+_UNTIL_SOMEONE_REVIVES = Activation([], None, reports=False, broadcast=False)
 
 
 class Run:
-    """`ending` is None until it is over. `clock` is the packet engine's."""
+    """`ending` is None until it is over. `clock` is the packet engine's.
+
+    A run with users' `processes` can be copied only if it is made `for_stepping`.
+    """
 
     def __init__(
         self,
@@ -54,27 +53,50 @@ class Run:
         on_progress: Callable[[RunState], None] | None = None,
         film: Film | None = None,
         clock: simpy.Environment | None = None,
+        processes: Sequence[Named[Process]] = (),
+        for_stepping: bool = False,
     ) -> None:
         conditions.check(network)
-        relays, hazards = conditions.relays and network.radio_range is not None, conditions.hazards
-        most_hops = None if relays else claims_of(protocol.component).most_hops
-        signal = new_signal(network, stream(seed, Stream.SIGNAL))
-        self.state = state = RunState(network, signal, protocol.component, most_hops, hazards.present)
-        self.planning = planning_for(
-            state, protocol.component, protocol.name, stream(seed, Stream.PROTOCOL), relays
+        self._history = History(protocol, processes) if processes and for_stepping else None
+        relays, claims = conditions.relays and network.radio_range is not None, claims_of(protocol.component)
+        harvest, seconds = (
+            conditions.harvest or (Harvest() if processes else None),
+            conditions.link.round_seconds,
         )
-        self._seed, self._clock, self._packets = seed, clock or simpy.Environment(), None
+        self.state = state = RunState(
+            network,
+            new_signal(network, stream(seed, Stream.SIGNAL)),
+            protocol.component,
+            most_hops=None if relays else claims.most_hops,
+            may_fail=conditions.hazards.present or bool(processes),
+            storage=harvest.storage(network, seconds) if harvest else None,
+            round_seconds=seconds,
+        )
+        self.planning = planning_for(
+            state, protocol.component, protocol.name, stream(seed, Stream.PROTOCOL), relays, claims
+        )
+        attach_planning(state.view, self.planning)
+        self._seed, self._limits, self._conditions = seed, limits, conditions
+        self._clock, self._packets = clock or simpy.Environment(), None
         engine: Engine
         if conditions.engine == "packets":
             links = stream(seed, Stream.LINKS)
             engine = self._packets = PacketEngine(self._clock, state, self.planning, conditions, links)
         else:
             engine = (LinkedEngine if self.planning.planner else AskingEngine)(state, self.planning)
-        processes = [Failures(hazards, stream(seed, Stream.FAILURES))] if hazards.present else []
-        world = World(state, processes, hazards.delay, self._packets.trace if self._packets else None)
-        self._sink = Sink(state, engine, self.planning, world, limits, on_progress, film)
+            if network.costs.idle_is_sleep:
+                engine = FittingEngine(engine, state, self.planning, conditions.link)
+        trace = self._packets.trace if self._packets else None
+        self._world = Surroundings(state, conditions, processes, seed, trace)
+        self._sink = Sink(state, engine, self.planning, self._world, limits, on_progress, film)
         self._in_mid_step = False
         self.ending = self._sink.start()
+
+    @property
+    def warnings(self) -> list[str]:
+        """About what its plug-ins did."""
+        of_processes = self._world.effects.warnings.values()
+        return [*self.planning.warnings, *self.state.whereabouts.warnings(), *of_processes]
 
     def step(self, activation: Activation) -> None:
         self._require_whole()
@@ -82,14 +104,18 @@ class Run:
             raise InputError(
                 f"The run ended after round {self.state.rounds:,} ({self.ending}), so it takes no step."
             )
-        self._play(checked_order(activation, self.state))
+        order = checked_order(activation, self.state)
+        if self._history and self._world.users_are_at_work:
+            self._history.add(order)
+        self._play(order)
 
     def follow(self, policy: Named[Policy]) -> None:
-        """Step to the end, as the policy decides."""
+        """Step to the end, as the policy decides. It is not asked while every sensor is dead."""
         state, decide, rng = self.state, policy.component.decide, stream(self._seed, Stream.POLICY)
         while self.ending is None:
+            all_dead = state.revives and not state.view.alive.any()
             try:
-                order = checked_order(decide(state.view, rng), state)
+                order = checked_order(_UNTIL_SOMEONE_REVIVES if all_dead else decide(state.view, rng), state)
             except PLUGIN_FAILURES as error:
                 raise blame(f"Policy '{policy.name}' in round {state.view.round}", error) from error
             self._play(order)
@@ -105,10 +131,15 @@ class Run:
 
     def copy(self) -> Self:
         self._require_whole()
-        name, protocol = self.planning.name, self.planning.protocol
+        state, name, protocol = self.state, self.planning.name, self.planning.protocol
         require_copyable(protocol, name)
-        memo: dict[int, Any] = shared_parts(self.state.network, (*self.state.windows, *self.planning.windows))
-        memo[id(self._clock)] = simpy.Environment(self._clock.now)
+        if self._world.users_are_at_work:
+            return self._replayed()
+        networks, windows = (state.network, state.view.current), (*state.windows, *self.planning.windows)
+        memo: dict[int, Any] = shared_parts(networks, windows)
+        memo |= {id(self._clock): simpy.Environment(self._clock.now), id(self._history): None}
+        if harvest := self._conditions.harvest:
+            memo[id(harvest.power)] = harvest.power
         try:
             copy.deepcopy(protocol, memo)
         except Exception as error:
@@ -117,38 +148,40 @@ class Run:
             ) from error
         return copy.deepcopy(self, memo)
 
+    def _replayed(self) -> Self:
+        assert self._history
+        network, (protocol, processes) = self.state.network, self._history.plug_ins()
+        fixed = self._seed, self._limits, self._conditions
+        twin = type(self)(network, protocol, *fixed, processes=processes, for_stepping=True)
+        for activation in self._history.steps(network.size):
+            if twin.ending is None:
+                twin.step(activation)
+        if twin._marks() != self._marks():
+            names = " or ".join(f"'{name}'" for name, _ in processes)
+            raise InputError(
+                f"This run cannot be copied: that means playing it again, and it then went otherwise. "
+                f"Process {names} must draw only from world.rng, and depend on nothing outside itself."
+            )
+        return twin
+
+    def _marks(self) -> tuple[object, ...]:
+        """What two runs share if the same has happened in both."""
+        state, world = self.state, self._world
+        arrays = state.curves, state.ledger.energy, state.failure_round, state.view.harvested
+        harvest = state.storage.income.tobytes() if state.storage else None
+        return (
+            self.ending,
+            world.next_round,
+            world.effects.sink_moves,
+            harvest,
+            *map(np.ndarray.tobytes, arrays),
+        )
+
     def outcome(self) -> Outcome:
         """What has happened so far. Later steps do not change it."""
         self._require_whole()
-        state, packets = self.state, self._packets
-        ending, curves, ledger = self.ending or Ending.UNFINISHED, state.curves, state.ledger
-        tallies = ledger.tallies.copy()
-        if ending == Ending.STALLED and curves[-1, COVERAGE] == 0:
-            curves, ending = _without_idle_end(curves, state.network), Ending.EXHAUSTED
-            if ledger.last_idle_round[0] == state.rounds:
-                tallies[READINGS] -= ledger.idle_rounds * state.network.traffic.frames
-        made, arrived = tallies[READINGS:].sum(axis=1).tolist()
-        # A failure at the start of a round that was never played is no part of the run.
-        too_late = ledger.death_round > len(curves)
-        return Outcome(
-            state.network,
-            ending,
-            curves.copy(),
-            residual_energy=ledger.energy + state.stranded,
-            spent=ledger.spent.copy(),
-            death_round=np.where(too_late, STILL_ALIVE, ledger.death_round),
-            failed=(state.stranded > 0) & ~too_late,
-            tallies=tallies,
-            delivery_ratio=arrived / made if packets and made else None,
-            latency=packets.latency if packets else None,
-            trace=packets.trace.columns(len(curves)) if packets and packets.trace else None,
+        limits = self._limits
+        horizon = (
+            limits.last_round if self.ending == Ending.MAX_ROUNDS else limits.horizon_under(self._conditions)
         )
-
-
-def _without_idle_end(curves: np.ndarray, network: Network) -> np.ndarray:
-    """Drop the rounds spent waiting to see whether the policy would ever cover anything again."""
-    spent = ~np.isclose(
-        curves[:, ENERGY], np.append(network.energy.sum(), curves[:-1, ENERGY]), rtol=1e-13, atol=0
-    )
-    eventful = np.flatnonzero(spent | (curves[:, COVERAGE] > 0))
-    return curves[: eventful[-1] + 1 if eventful.size else 0]
+        return outcome_of(self.state, self.ending or Ending.UNFINISHED, horizon, self._world, self._packets)

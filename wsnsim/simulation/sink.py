@@ -7,6 +7,7 @@ from time import monotonic
 
 import numpy as np
 
+from wsnsim.simulation.conditions import Conditions
 from wsnsim.simulation.engine import NO_MESSAGES, Engine
 from wsnsim.simulation.film import Film, Snapshot
 from wsnsim.simulation.orders import Order
@@ -14,7 +15,7 @@ from wsnsim.simulation.outcome import Ending, deaths_at
 from wsnsim.simulation.planning import Planning
 from wsnsim.simulation.recording import ALIVE, COVERAGE, ENERGY
 from wsnsim.simulation.state import RunState
-from wsnsim.simulation.world import World
+from wsnsim.simulation.surroundings import Surroundings
 
 DEFAULT_MAX_ROUNDS = 1_000_000
 STALL_ROUNDS = 10_000
@@ -27,6 +28,16 @@ SECONDS_BETWEEN_REPORTS = 0.05
 class Limits:
     until: Ending = Ending.EXHAUSTED
     max_rounds: int = DEFAULT_MAX_ROUNDS
+    horizon: int | None = None  # in rounds
+
+    @property
+    def last_round(self) -> int:
+        return min(self.max_rounds, self.horizon or self.max_rounds)
+
+    def horizon_under(self, conditions: Conditions) -> int | None:
+        """The last round, if it was stated or a harvest may well take the run there."""
+        harvests = conditions.harvest is not None and conditions.harvest.power is not None
+        return self.last_round if self.horizon or self.max_rounds != DEFAULT_MAX_ROUNDS or harvests else None
 
 
 class Sink:
@@ -35,13 +46,14 @@ class Sink:
         state: RunState,
         engine: Engine,
         planning: Planning,
-        world: World,
+        world: Surroundings,
         limits: Limits,
         on_progress: Callable[[RunState], None] | None = None,
         film: Film | None = None,
     ) -> None:
         self._state, self._engine, self._planning, self._world = state, engine, planning, world
-        self._max_rounds, self._on_progress, self._film = limits.max_rounds, on_progress, film
+        self._max_rounds, self._on_progress, self._film = limits.last_round, on_progress, film
+        self._horizon = limits.horizon
         network = state.network
         self._least_coverage = (
             network.needed / network.coverage.element_count if limits.until == Ending.LIFETIME else 0.0
@@ -54,20 +66,34 @@ class Sink:
         self._energy = math.nan
         self._last_useful_round = 0
         self._report_due = 0.0
+        self._is_dark = False  # nothing can be covered for now
 
     def start(self) -> Ending | None:
-        return None if self._state.can_cover_anything() else self._give_up()
+        return self._give_up() if self._is_hopeless() else None
+
+    def _is_hopeless(self) -> bool:
+        self._is_dark = not self._state.can_cover_anything()
+        return self._is_dark and not self._world.may_restore_coverage()
 
     def play(self, order: Order) -> Ending | None:
         """Returns None when the next order is due."""
+        ending = self._play(order)
+        if self._state.rounds == self._horizon and ending in (None, Ending.MAX_ROUNDS):
+            return Ending.HORIZON
+        return ending
+
+    def _play(self, order: Order) -> Ending | None:
         (activation, chosen, messages), state, world = order, self._state, self._world
         np.logical_and(chosen, state.nodes.alive, state.nodes.awake)
+        if storage := state.storage:
+            storage.chosen[:], storage.unchosen_revivals[0] = chosen, 0
         for_good, until_death = activation.rounds is None, bool(activation.until_death)
         last_round = math.inf if activation.rounds is None else state.rounds + int(activation.rounds)
         linked = np.count_nonzero(chosen & state.view.reachable) if until_death and self._fragile else 0
         may_be_useless, survivors = for_good, self._last_survivors
         while state.rounds < last_round:
-            if may_be_useless and not state.can_cover_anything(chosen):
+            is_useless = may_be_useless and not state.can_cover_anything(chosen)
+            if is_useless and not world.may_restore_coverage():
                 return Ending.EXHAUSTED
             if (played := state.rounds) == self._max_rounds:
                 return Ending.MAX_ROUNDS
@@ -76,8 +102,10 @@ class Sink:
                 stop = played + 1  # failures or empty batteries have brought the last round about
             heed_deaths = until_death or self._fragile or survivors is not None
             deaths, awake_deaths = self._play_stretch(int(stop - played), messages, heed_deaths)
-            news = world.latest_news_round > state.rounds
-            if (deaths or news) and not state.can_cover_anything():
+            news = world.effects.latest_news_round > state.rounds or (
+                storage and storage.unchosen_revivals[0]
+            )
+            if (deaths or news or self._is_dark) and self._is_hopeless():
                 return self._give_up()
             if (coverage := state.latest(COVERAGE)) < self._least_coverage:
                 return Ending.LIFETIME
@@ -89,12 +117,12 @@ class Sink:
                 break
             if deaths and linked and np.count_nonzero(chosen & state.view.reachable) < linked:
                 break  # a relay's death has cut off an awake sensor
-            messages, may_be_useless = NO_MESSAGES, for_good and deaths > 0
+            messages, may_be_useless = NO_MESSAGES, is_useless or (for_good and deaths > 0)
         return None
 
     def _give_up(self) -> Ending:
         """Nothing can be covered. If a failure has just seen to that, its round is played to show it."""
-        if self._world.latest_failure_round > self._state.rounds:
+        if self._world.effects.latest_failure_round > self._state.rounds:
             if self._state.rounds == self._max_rounds:
                 return Ending.MAX_ROUNDS
             self._play_stretch(1, NO_MESSAGES, True)
@@ -121,8 +149,8 @@ class Sink:
         """Whether it is long since a stretch both covered something and cost something."""
         state = self._state
         energy = state.latest(ENERGY)
-        # While failures are to come, they will end the coverage even if it costs nothing.
-        draining = energy != self._energy or self._world.next_round < math.inf
+        draining = energy != self._energy or self._world.may_kill
         if draining and (coverage > 0 or state.curves[played_before:, COVERAGE].any()):
             self._energy, self._last_useful_round = energy, state.rounds
-        return state.rounds - self._last_useful_round >= STALL_ROUNDS
+        is_idle = state.rounds - self._last_useful_round >= STALL_ROUNDS
+        return is_idle and not self._world.are_worth_waiting_for(self._last_useful_round)

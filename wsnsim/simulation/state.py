@@ -2,14 +2,17 @@
 
 import numpy as np
 
+from wsnsim.compiled.binding import typed_once
 from wsnsim.coverage.map import read_only
 from wsnsim.network.network import Network
 from wsnsim.network.signal import Signal
+from wsnsim.network.whereabouts import Whereabouts
 from wsnsim.protocols.planner import Nodes
-from wsnsim.scheduling.view import NetworkView, move_to_round
+from wsnsim.scheduling.view import Meters, NetworkView, move_to_round
 from wsnsim.simulation.frames import empty_routes
 from wsnsim.simulation.ledger import open_ledger
 from wsnsim.simulation.recording import CURVES, ENERGY, new_meter
+from wsnsim.simulation.storage import Storage, bank_round, store
 from wsnsim.simulation.stretch import Arrays
 
 
@@ -26,30 +29,41 @@ class RunState:
         protocol: object,
         most_hops: int | None,
         may_fail: bool = False,
+        storage: Storage | None = None,
+        round_seconds: float | None = None,
     ) -> None:
-        self.network = network
-        self.ledger = open_ledger(network.energy)
-        self.nodes = Nodes(
-            network.points, self.ledger.energy, network.energy > 0, np.zeros(network.size, bool), signal
-        )
+        self.network, self.storage, self.whereabouts = network, storage, Whereabouts(network)
+        self.capacity = storage.capacity if storage else network.energy
+        self.revives = bool(storage and (storage.revive_at < np.inf).any())
+        self.ledger = open_ledger(network.energy, self.capacity)
+        alive, awake = network.energy > 0, np.zeros(network.size, bool)
+        self.nodes = Nodes(self.whereabouts.points, self.ledger.energy, alive, awake, signal)
         self.arrays = Arrays(
             self.nodes, network.costs, self.ledger, empty_routes(network.size), new_meter(network)
         )
         self.most_hops, led = most_hops, self.ledger.last_round_as_head
-        self.view = self.true_view = NetworkView(
-            network, self.ledger.energy, self.nodes.alive, most_hops, led, signal, protocol
+        gains = (storage.capacity, storage.harvested, storage.recent) if storage else ()
+        shown = (
+            most_hops,
+            led,
+            signal,
+            protocol,
+            self.whereabouts,
+            Meters(round_seconds, self.ledger.spent, *gains),
         )
+        self.view = self.true_view = NetworkView(network, self.ledger.energy, alive, *shown)
         self.awake = read_only(self.nodes.awake)
         self.stranded = np.zeros(network.size)
+        self.failure_round = np.zeros(network.size, np.int64)  # 0 for a sensor that has not failed
         self.rounds = 0
         self._rows = np.empty((2048, len(CURVES)))
         self._senses = np.diff(network.coverage.packed.starts) > 0
         if may_fail:
             self._unnoticed = np.zeros(network.size, bool)
             self._believed_energy, self._believed_alive = network.energy.copy(), self.nodes.alive.copy()
-            self.view = NetworkView(
-                network, self._believed_energy, self._believed_alive, most_hops, led, signal, protocol
-            )
+            self.view = NetworkView(network, self._believed_energy, self._believed_alive, *shown)
+        if storage:
+            self._bank = typed_once(bank_round, storage, self.ledger, self.nodes, self._rows[0])
 
     @property
     def windows(self) -> list[np.ndarray]:
@@ -79,9 +93,33 @@ class RunState:
             self.curves[self.rounds - rounds :, ENERGY] += self.stranded.sum()
             self._update_beliefs()
 
-    def fail(self, sensors: np.ndarray) -> None:
-        """Break living `sensors` as the next round starts."""
-        ledger = self.ledger
+    def bank_and_advance(self) -> None:
+        """End a round that was played by itself."""
+        if self.storage:
+            self._bank(self.storage, self.ledger, self.nodes, self._rows[self.rounds])
+        self.advance(1)
+
+    @property
+    def revivable(self) -> np.ndarray:
+        """The dead sensors that enough charge would bring back."""
+        return ~self.nodes.alive & (self.storage.revive_at < np.inf if self.storage else False)
+
+    def charge(self, amounts: np.ndarray) -> None:
+        assert self.storage
+        arguments = self.storage, self.ledger, self.nodes, amounts, 0.0
+        typed_once(store, *arguments)(*arguments)
+        if self.view is not self.true_view:
+            self._update_beliefs()
+
+    def fail(self, mask: np.ndarray) -> None:
+        """Break these sensors as the next round starts, unless they are dead for good already."""
+        ledger, sensors = self.ledger, np.flatnonzero(mask & self.nodes.alive)
+        self.failure_round[sensors] = self.rounds + 1
+        if self.storage:
+            waiting = mask & self.revivable
+            self.failure_round[waiting] = self.rounds + 1
+            self.stranded[waiting], self.storage.dormant[waiting] = self.storage.dormant[waiting], 0
+            self.storage.revive_at[mask] = np.inf
         self.stranded[sensors], ledger.energy[sensors] = ledger.energy[sensors], 0
         self.nodes.alive[sensors] = self.nodes.awake[sensors] = ledger.working[sensors] = False
         ledger.death_round[sensors] = self.rounds + 1
@@ -97,9 +135,10 @@ class RunState:
 
     def can_cover_anything(self, among: np.ndarray | None = None) -> bool:
         """Whether the sensors believed reachable, or those of them in the mask `among`, cover any element."""
-        useful = self.view.reachable & self._senses
-        if among is not None:
-            useful &= among
+        return self.covers_anything(self.view.reachable if among is None else self.view.reachable & among)
+
+    def covers_anything(self, sensors: np.ndarray) -> bool:
+        useful = sensors & self._senses
         if self.network.degree == 1:
             return bool(useful.any())
         return self.network.coverage.share(useful, self.network.degree) > 0

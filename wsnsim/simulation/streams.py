@@ -18,7 +18,10 @@ class Stream(IntEnum):
     HEADINGS = 7
     LINKS = 8
     SIGNAL = 9
+    PROCESSES = 10
+    HARVEST = 11
+    TOUR = 12
 
 
-def stream(seed: int, part: Stream) -> np.random.Generator:
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(part),)))
+def stream(seed: int, part: Stream, *which: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(part), *which)))

@@ -17,6 +17,7 @@ from wsnsim.simulation.charging import Audiences, charge_messages, charge_upkeep
 from wsnsim.simulation.frames import Routes, charge_frames, trace_routes
 from wsnsim.simulation.ledger import Ledger
 from wsnsim.simulation.recording import COVERAGE, DELIVERED, Meter, close_round, measure
+from wsnsim.simulation.storage import Storage, bank_round
 
 
 class Arrays(NamedTuple):
@@ -82,6 +83,7 @@ plan_round: Planner
 def _play_stretch(
     arrays: Arrays,
     extras: Extras | None,
+    storage: Storage | None,
     memory: Any,
     plan: PlanArrays,
     rng_addresses: np.ndarray,
@@ -105,6 +107,10 @@ def _play_stretch(
         due = sink_messages[: len(sink_messages) if played == 0 else 0]
         deaths, awake_deaths = play_round(arrays, extras, plan, due, first_round + played, rows[played])
         played += 1
+        if storage is not None:
+            revivals = bank_round(storage, arrays.ledger, arrays.nodes, rows[played - 1])
+            if revivals and (until_death or storage.unchosen_revivals[0]):
+                break
         if rows[played - 1, COVERAGE] < least_coverage:
             break
         if deaths and (until_death or not _anyone_senses(arrays)):

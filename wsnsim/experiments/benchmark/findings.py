@@ -35,6 +35,16 @@ class Findings(StoredRuns[BenchmarkPlan]):
         }
         self.rankings = {suite: _ranking(suite, samples[suite], self.compared[suite]) for suite in samples}
 
+    @property
+    def warnings(self) -> list[str]:
+        if not (toured := self.plan.toured):
+            return super().warnings
+        which = f"'{toured[0]}'" + f" and {len(toured) - 1:,} more networks" * (len(toured) > 1)
+        ignored = (
+            f"The sink's tour in {which} is not used, because a schedule is for the sink at its first stop."
+        )
+        return [ignored, *super().warnings]
+
     def _figures(self, run: Row, entry: Entry) -> Row:
         values, limit = entry.values, self.plan.time_limit
         return values | {

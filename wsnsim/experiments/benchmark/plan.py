@@ -1,6 +1,6 @@
 """What a benchmark asks for, as plain data. A case is a solver on a network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -17,6 +17,7 @@ class BenchmarkPlan(Plan):
     time_limit: float | None
     solvers: dict[str, str]  # keys, by label
     instances: list[dict[str, Any]]  # suite, instance, sensors, upper_bound and key
+    toured: list[str] = field(default_factory=list)  # the networks whose sink has a tour
 
     @cached_property
     def cases(self) -> list[tuple[dict[str, Any], str]]:

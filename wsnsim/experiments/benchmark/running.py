@@ -1,4 +1,4 @@
-"""A benchmark as a job: each of its runs is a solve, timed without the costs of a first call."""
+"""A benchmark as a batch: each of its runs is a solve, timed without the costs of a first call."""
 
 import copy
 import warnings
@@ -18,8 +18,8 @@ from wsnsim.experiments.choices import MOST_RUNS, Choice, choices_of, seeds_of
 from wsnsim.experiments.identity.carrying import ModuleValues
 from wsnsim.experiments.identity.inputs import component_identity, key_of, watched_files
 from wsnsim.experiments.identity.simulator import simulator_digest
-from wsnsim.experiments.plan import Run
-from wsnsim.experiments.resuming import Job
+from wsnsim.experiments.plan import PlannedRun
+from wsnsim.experiments.resuming import Batch
 from wsnsim.experiments.store import Entry
 from wsnsim.inputs.components import make_solver
 from wsnsim.network.energy import UnitEnergy
@@ -36,7 +36,7 @@ from wsnsim.version import __version__
 WARM_UP_SECONDS = 0.05
 
 
-def job_of(suites: Any, solvers: Any, seeds: int | Iterable[int], time_limit: float | None) -> Job:
+def batch_of(suites: Any, solvers: Any, seeds: int | Iterable[int], time_limit: float | None) -> Batch:
     """The suites are built last, since that can take seconds."""
     Stop(time_limit=time_limit)  # refuses a bad limit
     if not solvers:
@@ -56,10 +56,11 @@ def job_of(suites: Any, solvers: Any, seeds: int | Iterable[int], time_limit: fl
         time_limit=None if time_limit is None else float(time_limit),
         solvers={c.label: key_of(component_identity(c.component, ("solver",))) for c in choices},
         instances=[instance.planned for instance in instances],
+        toured=[instance.planned["instance"] for instance in instances if instance.has_tour],
     )
     cases = list(product((instance.problem for instance in instances), choices))
     values = ModuleValues((choice.component, ("solver",)) for choice in choices)
-    return Job(plan, partial(_run, cases, plan.time_limit, _toy_problem(), set()), plugins, values)
+    return Batch(plan, partial(_run, cases, plan.time_limit, _toy_problem(), set()), plugins, values)
 
 
 def _toy_problem() -> CoverProblem:
@@ -69,7 +70,11 @@ def _toy_problem() -> CoverProblem:
 
 
 def _run(
-    cases: list[tuple[CoverProblem, Choice]], limit: float | None, toy: CoverProblem, warm: set[str], run: Run
+    cases: list[tuple[CoverProblem, Choice]],
+    limit: float | None,
+    toy: CoverProblem,
+    warm: set[str],
+    run: PlannedRun,
 ) -> Entry:
     """Each worker fills its own copy of `warm`."""
     problem, solver = cases[run.case]

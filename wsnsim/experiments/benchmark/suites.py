@@ -19,6 +19,7 @@ _SHAPE = "a function that returns a dict of name: wsnsim.Network"
 class Instance(NamedTuple):
     planned: dict[str, Any]  # its row in the plan
     problem: CoverProblem
+    has_tour: bool
 
 
 def instances_of(suites: Any) -> list[Instance]:
@@ -68,4 +69,4 @@ def _instance(suite: str, name: str, network: Network) -> Instance:
     if problem.upper_bound == 0:
         raise InputError(f"'{name}' in the suite '{suite}' has no cover, so there is no bound to share.")
     size = {"sensors": problem.sensor_count, "upper_bound": problem.upper_bound}
-    return Instance({"suite": suite, "instance": name, **size, "key": key}, problem)
+    return Instance({"suite": suite, "instance": name, **size, "key": key}, problem, network.tour is not None)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from wsnsim.errors import InputError
 from wsnsim.experiments.choices import MOST_RUNS, Choice, choices_of, seeds_of
-from wsnsim.experiments.comparison.measures import measure_named
+from wsnsim.experiments.comparison.measures import COVERED_SHARE, LIFETIME_DAYS, measure_named
 from wsnsim.experiments.comparison.sweep import (
     Point,
     Sweep,
@@ -18,9 +18,9 @@ from wsnsim.experiments.comparison.sweep import (
     points_of,
 )
 from wsnsim.experiments.setting import Setting
-from wsnsim.experiments.single_run import default_protocol
+from wsnsim.experiments.single_run import default_protocol, limits_of
 from wsnsim.inputs.compare_section import CompareSection
-from wsnsim.inputs.components import make_policy, make_protocol
+from wsnsim.inputs.components import make_policy, make_process, make_protocol
 from wsnsim.inputs.spec import Spec
 from wsnsim.network.network import Network
 
@@ -49,6 +49,9 @@ class Design:
     rank_by: str | None
     without_radius: bool  # at every point
 
+    def processes_at(self, point: int) -> tuple[object, ...]:
+        return replace(self.setting, source=self.points[point].source).processes
+
 
 def design_of(
     setting: Setting,
@@ -70,18 +73,20 @@ def design_of(
     _check_size(len(policies), len(protocols) or 1, swept, len(chosen_seeds))
     points = points_of(setting.source, swept, files_beside_scenario=sweep is None)
     if (rank_by := table.rank_by if rank_by is None else rank_by) is not None:
-        engines = {Setting(point.source, 0).run.engine for point in points}
-        if measure_named(rank_by).needs_packets and "packets" not in engines:
-            raise InputError(
-                f"Only the packet engine measures {rank_by}. Add --engine packets to rank by it."
-            )
+        _require_measured(rank_by, [Setting(point.source, 0) for point in points])
+    if "run.processes" in swept and setting.given_processes is not None:
+        raise InputError(
+            "run.processes is swept, so `processes` cannot take its place. Leave out one of them."
+        )
     cases: list[Case] = []
     without_radius = True
     for index, point in reversed(list(enumerate(points))):
         try:
             cases[:0] = _cases_at(index, point, policies, protocols)
             # This also reads the data files, once and for all workers.
-            first = Setting(point.source, chosen_seeds[0])
+            first = replace(setting, source=point.source, seed=chosen_seeds[0])
+            for process in first.processes:
+                make_process(process)
             first.conditions.check(network := first.network())
             without_radius &= network.is_own_target
         except InputError as error:
@@ -89,6 +94,18 @@ def design_of(
     return Design(
         setting, policies, protocols, swept, chosen_seeds, points, cases, network, rank_by, without_radius
     )
+
+
+def _require_measured(figure: str, settings: list[Setting]) -> None:
+    measure = measure_named(figure)
+    if measure.needs_packets and all(setting.run.engine != "packets" for setting in settings):
+        raise InputError(f"Only the packet engine measures {figure}. Add --engine packets to rank by it.")
+    if measure == LIFETIME_DAYS and not any(setting.round_seconds for setting in settings):
+        raise InputError(f"{figure} needs a round's length. Set link.round_seconds to rank by it.")
+    if measure == COVERED_SHARE and not any(limits_of(s).horizon_under(s.conditions) for s in settings):
+        raise InputError(
+            f"{figure} is a share of a stated span. Set run.horizon or run.max_rounds to rank by it."
+        )
 
 
 def _check_size(policies: int, protocols: int, sweep: Sweep, seeds: int) -> None:

@@ -13,10 +13,11 @@ from wsnsim.experiments.comparison.curves import (
     sampled_rounds,
 )
 from wsnsim.experiments.comparison.measures import (
+    COVERED_SHARE,
     DEATHS,
     DELIVERED_ROUNDS,
-    ENERGY_PREFIX,
     LIFETIME,
+    LIFETIME_DAYS,
     MEASURES,
     Measure,
     measure_named,
@@ -25,9 +26,10 @@ from wsnsim.experiments.comparison.plan import ComparisonPlan, PlannedCase
 from wsnsim.experiments.comparison.tables import Standings
 from wsnsim.experiments.findings import Row, Sample, StoredRuns
 from wsnsim.experiments.store import Entry, Store
+from wsnsim.experiments.units import ENERGY_PREFIX
 
 MOST_CURVE_ROWS = 250_000  # of all cases together
-_NOT_AVERAGED = ("cut_short", "seconds")
+_NOT_AVERAGED = ("cut_short", "seconds", "no_bound_reason")
 # Deaths in mid-round alone lose a few per cent.
 LEAST_SHARE_HEARD = 0.9
 MOST_CASES_NAMED = 3
@@ -36,6 +38,7 @@ _NO_MERIT = {
     "packets_to_heads": "a protocol that relays more looks good",
     "packets_to_sink": "an aggregated packet counts once, so a protocol that aggregates less looks good",
     "readings": "it counts readings that never arrived",
+    "harvested": "it counts energy that was spilled or never used",
 }
 
 
@@ -115,6 +118,12 @@ class Findings(StoredRuns[ComparisonPlan]):
         if self.plan.without_radius:
             usual = [*DEATHS, MEASURES["packets_to_sink"], MEASURES["readings_delivered"]]
             usual += [LIFETIME] * any((found.required or 1) < 1 for found in self.cases)
+        if any(
+            run.get(LIFETIME_DAYS.name) is not None for c in self.cases for run in c.sample.finished.values()
+        ):
+            usual.insert(len(DEATHS) if self.plan.without_radius else len(usual), LIFETIME_DAYS)
+        if self.plan.harvests_to_a_horizon:
+            usual.insert(1 if usual[0] == DELIVERED_ROUNDS else 0, COVERED_SHARE)
         chosen = usual[0] if self.plan.rank_by is None else measure_named(self.plan.rank_by)
         if not self._is_stored(chosen):
             raise InputError(

@@ -17,9 +17,9 @@ from wsnsim.experiments.identity.sources import file_digest
 from wsnsim.experiments.plan import Plan
 from wsnsim.experiments.setting import Setting
 from wsnsim.experiments.single_run import FIGURES
+from wsnsim.experiments.units import energy_unit
 from wsnsim.inputs.scenario import Scenario
 from wsnsim.inputs.spec import Spec
-from wsnsim.network.energy import UnitEnergy
 from wsnsim.network.network import Network
 from wsnsim.simulation.ledger import USES
 from wsnsim.version import __version__
@@ -27,6 +27,7 @@ from wsnsim.version import __version__
 _LIBRARIES = ("numpy", "numba", "scipy", "simpy", "highspy")
 _LOSS_KEYS = ("link.loss", "link.half_loss_distance")
 _HINDERING_KEYS = ("failures.rate", "failures.region", "sensors.radio_range")
+_HARVEST_KEYS = ("harvest.power", "harvest.file", "harvest.sun")
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class ComparisonPlan(Plan):
     first_scenario: dict[str, Any] | None  # the first point's, for its map
     rank_by: str | None = None  # if one was chosen
     without_radius: bool = False  # at every point, which makes it a study of deaths and not of coverage
+    with_processes: bool = False  # at some point
 
     def ranked_by(self, figure: str) -> Self:
         scenario = self.scenario and self.scenario | {
@@ -65,10 +67,18 @@ class ComparisonPlan(Plan):
         """Whether links lose data at any point, since all points are ranked by one figure."""
         return any(identity.get(key) for identity in self.scenario_identities for key in _LOSS_KEYS)
 
+    @property
+    def harvests_to_a_horizon(self) -> bool:
+        """Whether networks may outlive a span that every point states, so that lifetimes cannot rank."""
+        identities = self.scenario_identities
+        is_stated = all("run.horizon" in found or "run.max_rounds" in found for found in identities)
+        runs_on = all("run.until" not in found for found in identities)
+        return is_stated and runs_on and any(key in found for found in identities for key in _HARVEST_KEYS)
+
     def only_covers_matter(self, point: int) -> bool:
         """Whether this is the cover papers' model, in which a good schedule may reach the bound."""
         hindered = any(self.scenario_identities[point].get(key) for key in _HINDERING_KEYS)
-        return self.energy_units[point] == "rounds" and not hindered
+        return self.energy_units[point] == "rounds" and not hindered and not self.with_processes
 
     @property
     def swept_keys(self) -> list[str]:
@@ -102,8 +112,8 @@ def plan_of(design: Design) -> ComparisonPlan:
     scenario_keys = [key_of(__version__, FIGURES, USES, STORED, identity) for identity in scenarios]
     known: dict[tuple[str, object], str] = {}
 
-    def component_key(kind: str, choice: Choice) -> str:
-        component, kinds = choice.component, ("policy", "solver") if kind == "policy" else (kind,)
+    def component_key(kind: str, component: object) -> str:
+        kinds = ("policy", "solver") if kind == "policy" else (kind,)
         name = kind, repr(component) if isinstance(component, Spec) else id(component)
         if name not in known:
             known[name] = key_of(component_identity(component, kinds))
@@ -113,14 +123,17 @@ def plan_of(design: Design) -> ComparisonPlan:
     component_keys: dict[str, str] = {}
     for point, policy, protocol in design.cases:
         keys = {
-            f"{kind} {choice.label}": component_key(kind, choice)
+            f"{kind} {choice.label}": component_key(kind, choice.component)
             for kind, choice in (("policy", policy), ("protocol", protocol))
         }
+        if processes := design.processes_at(point):
+            keys["run.processes"] = key_of([component_key("process", process) for process in processes])
         key = key_of(ComparisonPlan.COMMAND, scenario_keys[point], *keys.values())
         cases.append(PlannedCase(point, policy.label, protocol.label, key))
         component_keys = keys | component_keys
     components = [choice.component for choice in (*design.policies, *design.protocols)]
-    first = Setting(design.points[0].source, design.seeds[0])
+    components += every_process(design)
+    first = replace(design.setting, source=design.points[0].source, seed=design.seeds[0])
     return ComparisonPlan(
         versions={"wsnsim": __version__, "python": platform.python_version()}
         | {name: version(name) for name in _LIBRARIES},
@@ -138,13 +151,14 @@ def plan_of(design: Design) -> ComparisonPlan:
         first_scenario=first.summary_head()["scenario"],
         rank_by=design.rank_by,
         without_radius=design.without_radius,
+        with_processes=bool(every_process(design)),
         simulator=simulator_digest(),
     ).as_stored()
 
 
 def _energy_unit(source: Scenario | Network) -> str:
     if isinstance(source, Network):
-        return "rounds" if isinstance(source.energy_model, UnitEnergy) else "J"
+        return energy_unit(source)
     return "rounds" if source.energy.model == "unit" else "J"
 
 
@@ -152,14 +166,21 @@ def data_files(design: Design) -> list[Path]:
     return list(dict.fromkeys(path for point in design.points for path in Setting(point.source, 0).inputs()))
 
 
+def every_process(design: Design) -> list[object]:
+    """Those of all points, once each."""
+    found = (process for point in range(len(design.points)) for process in design.processes_at(point))
+    return list({repr(one) if isinstance(one, Spec) else id(one): one for one in found}.values())
+
+
 def plugin_digests(design: Design) -> dict[Path, str]:
     first_cases = [case for case in design.cases if case.point == 0]
     choices = {id(choice): choice for case in first_cases for choice in (case.policy, case.protocol)}
-    return {path: d for choice in choices.values() for path, d in watched_files(choice.component).items()}
+    components = [*(choice.component for choice in choices.values()), *every_process(design)]
+    return {path: digest for component in components for path, digest in watched_files(component).items()}
 
 
 def _repeating_scenario(design: Design) -> dict[str, Any] | None:
-    scenario = Setting(design.setting.source, design.seeds[0]).summary_head()["scenario"]
+    scenario = replace(design.setting, seed=design.seeds[0]).summary_head()["scenario"]
     if scenario is None:
         return None
     first, count = design.seeds[0], len(design.seeds)
@@ -181,4 +202,8 @@ def _as_table(choice: Choice) -> dict[str, Any]:
 def _swept_values(design: Design, key: str) -> list[Any]:
     """With files as they were found, so that the values mean the same from any folder."""
     points = [next(p for p in design.points if p.settings[key] is value) for value in design.sweep[key]]
+    if key == "run.processes":
+        return [
+            [spec.as_table() for spec in Setting(point.source, 0).run.processes or ()] for point in points
+        ]
     return [str(point.file(key)) if point.file(key) else point.settings[key] for point in points]

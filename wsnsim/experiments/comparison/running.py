@@ -1,4 +1,4 @@
-"""A comparison as a job: each of its runs is a simulation."""
+"""A comparison as a batch: each of its runs is a simulation."""
 
 import copy
 from functools import partial
@@ -6,12 +6,12 @@ from typing import Any
 
 from wsnsim.experiments.comparison.curves import stride_for, thinned
 from wsnsim.experiments.comparison.design import Case, Design
-from wsnsim.experiments.comparison.plan import plan_of, plugin_digests
+from wsnsim.experiments.comparison.plan import every_process, plan_of, plugin_digests
 from wsnsim.experiments.comparison.replay import film_for, replay_of
 from wsnsim.experiments.comparison.sweep import Point
 from wsnsim.experiments.identity.carrying import ModuleValues
-from wsnsim.experiments.plan import Run
-from wsnsim.experiments.resuming import Job
+from wsnsim.experiments.plan import PlannedRun
+from wsnsim.experiments.resuming import Batch
 from wsnsim.experiments.setting import Setting
 from wsnsim.experiments.single_run import FIGURES, run_once
 from wsnsim.experiments.store import Entry
@@ -19,30 +19,39 @@ from wsnsim.simulation.outcome import Ending
 from wsnsim.simulation.recording import ALIVE
 
 
-def job_of(design: Design) -> Job:
+def batch_of(design: Design) -> Batch:
     """The first seed is filmed at the sweep's first point."""
     plan, network = plan_of(design), design.first_network
     at_first_point = [index for index, case in enumerate(design.cases) if case.point == 0]
     filmed = {plan.runs_of(case)[0] for case in at_first_point if network.has_positions}
-    do = partial(_simulate, design.points, design.cases, filmed, network.size)
-    return Job(
+    do = partial(_simulate, design.points, design.cases, design.setting.given_processes, filmed, network.size)
+    return Batch(
         plan,
         do,
         plugin_digests(design),
         ModuleValues(
             [(choice.component, ("policy", "solver")) for choice in design.policies]
             + [(choice.component, ("protocol",)) for choice in design.protocols]
+            + [(process, ("process",)) for process in every_process(design)]
         ),
         lambda run: ("replay_frames",) * (run in filmed),
         (network,),
     )
 
 
-def _simulate(points: list[Point], cases: list[Case], filmed: set[Run], sensors: int, planned: Run) -> Entry:
+def _simulate(
+    points: list[Point],
+    cases: list[Case],
+    processes: tuple[object, ...] | None,
+    filmed: set[PlannedRun],
+    sensors: int,
+    planned: PlannedRun,
+) -> Entry:
     point, policy, protocol = cases[planned.case]
     film = film_for(sensors) if planned in filmed else None
-    components = copy.deepcopy((policy.component, protocol.component))
-    run = run_once(Setting(points[point].source, planned.seed, command="compare"), *components, film=film)
+    *components, own_processes = copy.deepcopy((policy.component, protocol.component, processes))
+    setting = Setting(points[point].source, planned.seed, command="compare", given_processes=own_processes)
+    run = run_once(setting, *components, film=film)
     outcome = run._outcome
     values: dict[str, Any] = {
         "figures": {name: getattr(run, name) for name in FIGURES},

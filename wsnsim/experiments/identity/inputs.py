@@ -13,6 +13,7 @@ from wsnsim.experiments.identity.reach import Reach, object_digest
 from wsnsim.experiments.identity.simulator import simulator_digest
 from wsnsim.experiments.identity.sources import digests_of, file_digest, module_files, plugin_files, real_path
 from wsnsim.inputs.components import as_spec
+from wsnsim.inputs.files import companion_files
 from wsnsim.inputs.plugins import GROUPS, find, registered
 from wsnsim.inputs.scenario import Scenario
 from wsnsim.inputs.schema import SECTIONS
@@ -20,7 +21,7 @@ from wsnsim.inputs.spec import Spec
 from wsnsim.network.network import Network
 
 # A task names its own components and seed.
-_CHOSEN_ELSEWHERE = {"run.policy", "run.protocol", "run.solver", "run.seed"}
+_CHOSEN_ELSEWHERE = {"run.policy", "run.protocol", "run.solver", "run.processes", "run.seed"}
 
 
 def key_of(*parts: Any) -> str:
@@ -40,12 +41,14 @@ def scenario_identity(source: Scenario | Network) -> dict[str, Any]:
         if (section := getattr(source, name)) is not None:
             values = section.model_dump(exclude_defaults=True)
             identity |= {f"{name}.{key}": _by_contents(value) for key, value in values.items()}
+    if seconds := source.link.stated_round_seconds:  # even the usual length gives lifetimes in days once set
+        identity["link.round_seconds"] = seconds
     return {key: identity[key] for key in sorted(identity.keys() - _CHOSEN_ELSEWHERE)}
 
 
 def _by_contents(value: Any) -> Any:
     if isinstance(value, Path):
-        return f"sha256:{file_digest(value)}"
+        return "sha256:" + "+".join(map(file_digest, [value, *companion_files(value)]))
     if isinstance(value, Mapping):
         return {key: _by_contents(part) for key, part in value.items()}
     return [_by_contents(part) for part in value] if isinstance(value, list | tuple) else value

@@ -10,6 +10,7 @@ from wsnsim.experiments.comparison.curves import SMOOTHED_HEADS
 from wsnsim.experiments.comparison.findings import CaseFindings, Findings
 from wsnsim.experiments.comparison.tables import PAIR_COLUMNS, PAIR_NAMES
 from wsnsim.experiments.findings import Row
+from wsnsim.experiments.units import units_of
 from wsnsim.inputs.spec import written_value
 
 
@@ -17,6 +18,9 @@ def summary_of(findings: Findings) -> dict[str, Any]:
     plan = findings.plan
     head = {"version": plan.versions["wsnsim"], "scenario": plan.scenario, "seed": plan.seeds[0]}
     head["rank_by"] = findings.measure.name
+    head["units"] = units_of(
+        [*findings.figures, "share_of_bound", "success_rate"], " or ".join(sorted(set(plan.energy_units)))
+    )
     return findings.summary(**head, table=table_rows(findings), tests=pair_table_rows(findings))
 
 

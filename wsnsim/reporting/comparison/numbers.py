@@ -2,7 +2,7 @@
 
 import math
 
-from wsnsim.experiments.comparison.measures import Measure
+from wsnsim.experiments.comparison.measures import COVERED_SHARE, Measure
 from wsnsim.experiments.findings import Row
 
 MISSING = "-"
@@ -39,13 +39,15 @@ def mean(row: Row, measure: Measure) -> str:
     low, high, at_least = (row[f"{measure.name}_{part}"] for part in ("low", "high", "at_least"))
     if at_least is not None:
         return AT_LEAST + amount(at_least)
+    if measure == COVERED_SHARE and (share := row[measure.name]) and share < 1:
+        return amount(share, min(0.001, 1 - share))  # a few gaps must not round to none
     return amount(row[measure.name], None if high is None else high - low)
 
 
 def mean_and_margin(row: Row, measure: Measure) -> str:
     """With half its interval, as papers print it."""
     middle, low, high = (row[measure.name + part] for part in ("", "_low", "_high"))
-    if high is None:
+    if high is None or (measure == COVERED_SHARE and middle > 0.999):
         return mean(row, measure)
     margin = max(high - middle, middle - low)  # one end may have been clipped
     decimals = _decimals(abs(middle), 10 * margin)

@@ -2,9 +2,10 @@
 
 from wsnsim.experiments.comparison.curves import SMOOTHED_HEADS
 from wsnsim.experiments.comparison.findings import CaseFindings, Findings
-from wsnsim.experiments.comparison.measures import DELIVERED_ROUNDS, ENERGY_UNIT, LIFETIME, Measure
+from wsnsim.experiments.comparison.measures import COVERED_SHARE, DELIVERED_ROUNDS, LIFETIME, Measure
 from wsnsim.experiments.comparison.plan import ComparisonPlan
 from wsnsim.experiments.comparison.sweep import describe
+from wsnsim.experiments.units import ENERGY_UNIT
 from wsnsim.reporting.comparison.numbers import amount, interval, mean, p_value
 
 
@@ -64,7 +65,7 @@ def _unit(findings: Findings, measure: Measure) -> str:
 
 def heading(findings: Findings, measure: Measure) -> str:
     """Rounds are a table's usual unit, so only others are named."""
-    return measure.label + f" ({_unit(findings, measure)})" * (measure.unit not in ("", "rounds"))
+    return measure.label + f" ({_unit(findings, measure)})" * (measure.unit not in ("", "rounds", "days"))
 
 
 def axis_label(findings: Findings, measure: Measure) -> str:
@@ -76,6 +77,9 @@ def axis_label(findings: Findings, measure: Measure) -> str:
 def ranked_by(findings: Findings) -> str:
     measure = findings.measure
     why = ", since the links lose data" * (findings.plan.rank_by is None and measure == DELIVERED_ROUNDS)
+    why += ", the share of the rounds up to the horizon that had the required coverage" * (
+        measure == COVERED_SHARE
+    )
     why += ", where less is better" * measure.less_is_better
     if findings.plan.without_radius:
         rows = [found.statistics for found in findings.cases]

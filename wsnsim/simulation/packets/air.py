@@ -27,8 +27,8 @@ class Receiver(Protocol):
     def hear(self, sender: int) -> None:
         """Take in a control message."""
 
-    def receive(self, sender: int, bits: int, intact: list[Packet]) -> bool:
-        """Take in a burst of `bits`, of which `intact` came through. Returns whether it acknowledges."""
+    def receive(self, sender: int, sent: int, intact: list[Packet]) -> bool:
+        """Take in a burst of `sent` packets, of which `intact` came through. True acknowledges it."""
 
 
 class Air:

@@ -43,6 +43,7 @@ class PacketEngine:
             self.trace = Trace(clock, conditions.trace, self._round_ticks, link.bit_rate, state.ledger.energy)
         self._air = Air(clock, state, link, Channel(link, rng))
         self._sink = SinkRadio(self._air)
+        self._located_for, self._revivals_traced = network, np.zeros(network.size, np.int64)
         self._start_sensors()
 
     def _start_sensors(self) -> None:
@@ -73,6 +74,7 @@ class PacketEngine:
         """Plays one round."""
         state, air, plan = self._state, self._air, self._planning.next_plan()
         awake, meter, row = state.nodes.awake, state.arrays.meter, state.next_rows(1)[0]
+        self._follow_world()
         self._start_round(plan, sink_messages)
         row[COVERAGE] = measure(meter, awake, air.timetable.routed)
         air.clock.process(self._sink.send_messages())
@@ -84,8 +86,19 @@ class PacketEngine:
         self._sink.heard_from.clear()
         self._sink.packets = air.packets_to_heads = 0
         deaths = close_round(state.ledger, state.nodes, plan, state.rounds + 1, row)
-        state.advance(1)
+        state.bank_and_advance()
         return deaths
+
+    def _follow_world(self) -> None:
+        state = self._state
+        if state.whereabouts.network is not self._located_for:
+            self._located_for = state.whereabouts.network
+            self._air.locate()
+        if self.trace and state.storage:
+            for sensor in np.flatnonzero(state.storage.revivals > self._revivals_traced).tolist():
+                if self.trace.recording:
+                    self.trace.add("revive", sensor)
+                self._revivals_traced[sensor] = state.storage.revivals[sensor]
 
     def _start_round(self, plan: PlanArrays, sink_messages: np.ndarray) -> None:
         state, air = self._state, self._air
@@ -93,7 +106,7 @@ class PacketEngine:
         messages = NO_MESSAGES
         if traffic.control_bits:
             messages = np.concatenate([sink_messages, plan.messages[: plan.message_count[0]]])
-        timetable = draw_up(plan, awake, len(messages), traffic, air.link)
+        timetable = draw_up(plan, awake, len(messages), air.costs, air.link)
         require_fit(timetable, state.rounds + 1, self._round_ticks, traffic.frames, air.link)
         air.round_start, air.timetable, air.next_hop = int(air.clock.now), timetable, plan.next_hop
         air.trace = self.trace if self.trace and self.trace.recording else None

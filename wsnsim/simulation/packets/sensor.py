@@ -22,9 +22,9 @@ class Sensor:
         self._energy: Any = ledger.energy.data
         self._spent: Any = ledger.spent[index].data
         self._dust = ledger.dust.item(index)
-        self._working = True
+        self._working: Any = ledger.working.data
         self._inbox: list[Packet] = []
-        self._busy_ticks = 0  # spent sending or receiving since it began to listen
+        self._busy_ticks = 0.0  # spent sending or receiving since it began to listen
         self.messages: list[Message] = []
         self.alarm = air.clock.event()
 
@@ -46,29 +46,30 @@ class Sensor:
                 yield from self._send_messages()
             if in_frames:
                 yield from self._play_frames(senses)
-            if air.trace and self._working:
+            if air.trace and self._working[self.index]:
                 air.trace.add("sleep", self.index)
 
     def pay_upkeep(self, senses: bool, relays: bool) -> None:
         costs = self._air.costs
+        idle = SLEEP if costs.idle_is_sleep else IDLE
         if senses:
             self._pay(SENSING, costs.sensing)
-            self._pay(IDLE, costs.idle)
+            self._pay(idle, costs.idle)
         elif relays:
-            self._pay(IDLE, costs.relay_idle)
+            self._pay(idle, costs.relay_idle)
         else:
             self._pay(SLEEP, costs.sleep)
 
     def hear(self, sender: int) -> None:
         air = self._air
-        self._busy_ticks += air.control_bits
-        if self._pay(CONTROL, air.control_bits * air.costs.receiving) and air.trace:
+        self._busy_ticks += air.costs.control_bits
+        if self._pay(CONTROL, air.costs.control_bits * air.costs.receiving) and air.trace:
             air.trace.add("hear", self.index, sender, air.control_bits)
 
-    def receive(self, sender: int, bits: int, intact: list[Packet]) -> bool:
+    def receive(self, sender: int, sent: int, intact: list[Packet]) -> bool:
         air = self._air
-        self._busy_ticks += bits
-        if not self._pay(RECEIVE, bits // air.packet_bits * (air.packet_bits * air.costs.receiving)):
+        self._busy_ticks += sent * air.costs.packet_bits
+        if not self._pay(RECEIVE, sent * (air.costs.packet_bits * air.costs.receiving)):
             return False
         self._inbox += intact
         if air.timetable.fuses[self.index]:
@@ -84,11 +85,11 @@ class Sensor:
             if wait := air.round_start + start - clock.now:
                 yield clock.timeout(wait)
             listeners, farthest = air.listeners(self.index, audience, reach)
-            if listeners and self._pay(CONTROL, air.control_bits * air.cost_per_bit(farthest)):
+            if listeners and self._pay(CONTROL, air.costs.control_bits * air.cost_per_bit(farthest)):
                 if air.trace:
                     air.trace.add("announce", self.index, max(audience, NO_ROUTE), air.control_bits)
-                self._busy_ticks += air.control_bits
-                yield clock.timeout(air.control_bits)
+                self._busy_ticks += air.costs.control_bits
+                yield clock.timeout(air.control_ticks)
                 for listener in listeners:
                     air.receivers[listener].hear(self.index)
 
@@ -118,20 +119,20 @@ class Sensor:
                 packets.append([index])
             if timetable.fuses[index] and (loose := [one for one in packets if type(one) is not Whole]):
                 packets = [*self._fuse(loose), *(one for one in packets if type(one) is Whole)]
-                yield clock.timeout(air.packet_bits)
+                yield clock.timeout(air.packet_ticks)
             if timetable.forwarded[index]:
                 packets = [Whole(one) for one in packets]
             attempts = air.link.retries + 1
             while packets and attempts:
                 attempts -= 1
-                bits = len(packets) * air.packet_bits
-                if not self._pay(TRANSMIT, bits * cost_per_bit):
+                sent = len(packets)
+                if not self._pay(TRANSMIT, sent * air.costs.packet_bits * cost_per_bit):
                     return
                 if air.trace:
-                    air.trace.add("send", index, hop, bits)
-                yield clock.timeout(bits)
+                    air.trace.add("send", index, hop, sent * air.packet_bits)
+                yield clock.timeout(sent * air.packet_ticks)
                 intact, lost = air.channel.split(packets, loss) if loss else (packets, [])
-                if receiver.receive(index, bits, intact):
+                if receiver.receive(index, sent, intact):
                     packets = lost
                 if packets and air.trace:
                     air.trace.add("lose" if attempts else "drop", index, hop, len(packets) * air.packet_bits)
@@ -139,7 +140,7 @@ class Sensor:
     def _fuse(self, packets: list[Packet]) -> list[Packet]:
         air = self._air
         bits = len(packets) * air.packet_bits
-        if self._pay(AGGREGATION, bits * air.costs.aggregation) and air.trace:
+        if self._pay(AGGREGATION, len(packets) * air.costs.packet_bits * air.costs.aggregation) and air.trace:
             air.trace.add("fuse", self.index, NO_ROUTE, bits)
         fused = packets[0]
         for packet in packets[1:]:
@@ -163,5 +164,6 @@ class Sensor:
         self._spent[use] += held
         if held and self._air.trace:
             self._air.trace.add("empty", self.index)
-        self._working = self._working and cost - held <= self._dust
-        return self._working
+        if cost - held > self._dust:
+            self._working[self.index] = False
+        return self._working[self.index]

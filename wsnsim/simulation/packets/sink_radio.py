@@ -26,7 +26,7 @@ class SinkRadio:
                 yield clock.timeout(wait)
             if air.trace:
                 air.trace.add("announce", SINK, max(audience, NO_ROUTE), air.control_bits)
-            yield clock.timeout(air.control_bits)
+            yield clock.timeout(air.control_ticks)
             for listener in air.listeners(SINK, audience, reach)[0]:
                 air.receivers[listener].hear(SINK)
 
@@ -34,7 +34,7 @@ class SinkRadio:
         if trace := self._air.trace:
             trace.add("hear", SINK, sender, self._air.control_bits)
 
-    def receive(self, sender: int, bits: int, intact: list[Packet]) -> bool:
+    def receive(self, sender: int, sent: int, intact: list[Packet]) -> bool:
         air = self._air
         timetable = air.timetable
         waited = (int(air.clock.now) - air.round_start - timetable.set_up_ticks) % timetable.frame_ticks

@@ -1,0 +1,48 @@
+"""What it takes to play a run again from its start, which is the only way to copy a user's generator."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wsnsim.errors import InputError
+from wsnsim.scheduling.interfaces import Activation
+from wsnsim.simulation.conditions import Named
+from wsnsim.simulation.copying import require_no_outside_state
+from wsnsim.simulation.orders import Order
+
+
+class History:
+    """A run's plug-ins as they were before it began, and its steps since."""
+
+    def __init__(self, protocol: Named[Any], processes: Sequence[Named[Any]]) -> None:
+        self._steps: list[tuple[Activation, np.ndarray]] = []
+        self._refusal: str | None = None
+        memo: dict[int, Any] = {}  # one for all, so that what they share stays shared
+        kept = []
+        for kind, (name, part) in [("Protocol", protocol), *(("Process", one) for one in processes)]:
+            try:
+                kept.append(Named(name, copy.deepcopy(part, memo)))
+            except Exception as error:  # it matters only if the run is copied
+                self._refusal = f"{kind} '{name}' cannot be copied: {error}. Give it a __deepcopy__."
+        self._plug_ins = kept
+
+    def add(self, order: Order) -> None:
+        activation, chosen, _ = order
+        lists = {name: np.array(getattr(activation, name)) for name in ("announcers", "replies")}
+        self._steps.append((replace(activation, awake=(), **lists), np.packbits(chosen)))
+
+    def plug_ins(self) -> tuple[Named[Any], list[Named[Any]]]:
+        """A new protocol and new processes."""
+        if self._refusal:
+            raise InputError(self._refusal)
+        protocol, *processes = copy.deepcopy(self._plug_ins)
+        for name, process in processes:
+            require_no_outside_state(process, f"Process '{name}'")
+        return protocol, processes
+
+    def steps(self, sensors: int) -> Iterator[Activation]:
+        for activation, bits in self._steps:
+            yield replace(activation, awake=np.unpackbits(bits, count=sensors).view(bool))
