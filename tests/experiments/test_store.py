@@ -86,6 +86,7 @@ def test_without_locks_work_goes_on_even_after_a_killed_job(tmp_path, monkeypatc
     def refuse(*_):
         raise OSError(code, "no locks")
 
+    pytest.importorskip("fcntl")
     monkeypatch.setattr("fcntl.flock", refuse)
     (tmp_path / "store").mkdir()
     (tmp_path / "store" / "writer.lock").write_text("12345\nanother-node\n")

@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -91,6 +92,7 @@ def stored():
     return {path.name: path.stat().st_mtime_ns for path in Path("out/store/runs").glob("[!.]*.npz")}
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 def test_killed_at_several_moments_it_ends_with_the_same_table(undisturbed, start):
     kept = {}
     for is_time, jobs in (
@@ -108,6 +110,7 @@ def test_killed_at_several_moments_it_ends_with_the_same_table(undisturbed, star
     assert results("out") == undisturbed and stored() == kept
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 def test_a_second_command_is_refused_while_the_first_works(undisturbed, start, monkeypatch):
     monkeypatch.setattr("wsnsim.experiments.store.LOCK_WAIT_SECONDS", 0.05)
     first = start(stored, "--jobs", "1")

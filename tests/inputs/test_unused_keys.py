@@ -1,6 +1,8 @@
 """Every key of the schema changes the result, is refused, or is named in a warning that tells the truth."""
 
 import warnings
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
@@ -23,6 +25,8 @@ FADING = {"sensors.model": "probabilistic", "sensors.sensing_error": 12}
 SECTORS = {"sensors.model": "sector", "sensors.fov": 70}
 LOSSY = {"link.half_loss_distance": 12}
 DEGREES = {"sensors.file": "degrees.csv", "sink.latitude": 50.0002, "sink.longitude": 8.0002, "field": None}
+SUNNY = {"harvest.file": "sun.csv", "harvest.area": 1e-7, "harvest.efficiency": 0.1}
+GREENSBORO = str(Path(find_spec("pvlib").origin).with_name("data") / "723170TYA.CSV")
 # For each key: a value, and the other settings that it needs in order to matter.
 KEYS = {
     "field.width": (55, {}),
@@ -34,6 +38,8 @@ KEYS = {
         FILE | SHORT_SIGHTED | {"sink.position": [0, 20], "field.height": 25},
     ),
     "sensors.skip_incomplete": (True, {}),
+    "sensors.part": ("motes", {}),
+    "sensors.skip_lines": (1, {}),
     "sensors.encoding": ("latin-1", {}),
     "sensors.count": (9, {}),
     "sensors.file": ("motes.csv", SHORT_SIGHTED),
@@ -50,10 +56,16 @@ KEYS = {
     "sensors.threshold": (0.0001, FADING),
     "sensors.radio_range": (12, {}),
     "sink.position": ([20, 150], {}),
+    "sink.positions": ([[20, 150], [150, 20]], {}),
+    "sink.tour": ([[20, 20], [20, 150]], {}),
+    "sink.stay": (3, {"sink.tour": [[20, 20], [20, 150]]}),
     "sink.latitude": (50.002, DEGREES),
     "sink.longitude": (8.002, DEGREES),
     "coverage.columns": ({"x": "y", "y": "x"}, {}),
     "coverage.skip_incomplete": (True, {}),
+    "coverage.part": ("targets", {}),
+    "coverage.skip_lines": (1, {}),
+    "coverage.area": ("sensed", {"sensors.radius": 6}),
     "coverage.encoding": ("latin-1", {}),
     "coverage.cell": (20, {}),
     "coverage.rule": ("center", {"coverage.cell": 20}),
@@ -73,7 +85,7 @@ KEYS = {
     "traffic.frames": (3, {}),
     "traffic.control_bits": (300, {}),
     "link.bit_rate": (2e6, {}),
-    "link.round_seconds": (7, {"run.trace": [1, 3]}),
+    "link.round_seconds": (7, {}),
     "link.loss": (0.4, {}),
     "link.half_loss_distance": (12, {}),
     "link.path_loss_exponent": (1, LOSSY),
@@ -83,6 +95,20 @@ KEYS = {
     "failures.rate": (0.3, {}),
     "failures.region": ({"center": [20, 20], "radius": 15, "round": 1}, {}),
     "failures.delay": (3, {}),
+    "harvest.power": (1e-6, {}),
+    "harvest.file": ("power.csv", {}),
+    "harvest.sun": (GREENSBORO, SUNNY | {"harvest.start": "12 h"}),
+    "harvest.area": (2e-7, SUNNY),
+    "harvest.efficiency": (0.2, SUNNY),
+    "harvest.period": (180, SUNNY),
+    "harvest.start": (60, SUNNY),
+    "harvest.sensors": ([1, 2], SUNNY),
+    "harvest.share": (0.5, SUNNY),
+    "harvest.capacity": (9, SUNNY),
+    "harvest.self_discharge": ("90 %/h", {}),
+    "harvest.revive_at": ("10 %", SUNNY | {"energy.idle": 0.002}),
+    "run.processes": (["mine.py:storm"], {}),
+    "run.horizon": (120, {"link.round_seconds": 60}),
     "run.policy": ("greedy", {}),
     "run.protocol": ("pegasis", SHORT_SIGHTED | {"sensors.radio_range": 18}),
     "run.solver": ("greedy-msc", {}),
@@ -116,6 +142,7 @@ def run(scenario):
     return result.warnings, (
         result.curves.to_json(),
         result.lifetime,
+        result.lifetime_days,
         result.latency,
         result.delivery_ratio,
         trace,
@@ -124,11 +151,12 @@ def run(scenario):
 
 def solve(scenario):
     solution = wsnsim.solve(scenario)
-    return solution.warnings, (solution.solver, problem_of(scenario))
+    return solution.warnings, (solution.solver, solution.lifetime_days, problem_of(scenario))
 
 
 def verify(scenario):
-    return verify_once(Setting.of(scenario), Schedule())[1]["warnings"], problem_of(scenario)
+    summary = verify_once(Setting.of(scenario), Schedule())[1]
+    return summary["warnings"], (summary["lifetime_days"], problem_of(scenario))
 
 
 def aim(scenario):
@@ -158,7 +186,10 @@ def folder(tmp_path, monkeypatch):
         "motes.csv": "x,y\n" + "".join(f"{x},{y}\n" for x, y in places),
         "degrees.csv": "latitude,longitude\n" + "".join(f"{50 + y / 1e5},{8 + x / 1e5}\n" for x, y in places),
         "table.csv": "sensor,target\n0,0\n1,1\n13,1\n",
+        "power.csv": "time,power\n0,1e-6\n60,0\n",
+        "sun.csv": "time,irradiance\n0,900\n60,0\n",
         "mine.py": "import wsnsim\ndef nothing(problem, stop, rng): return wsnsim.Schedule()\n"
+        "def storm(world):\n    yield world.wait(1)\n    world.fail(0)\n"
         "class East:\n    def aim(self, problem, stop, rng): return [0] * problem.network.size\n",
     }
     for name, text in files.items():
@@ -190,7 +221,7 @@ def test_no_key_is_ignored_in_silence(folder, use):
         if named == (before != after) and not (named and key in settings):
             (slandered if named else silent).append(key)
     assert (silent, slandered) == ([], [])
-    assert len(refused) <= 9, refused
+    assert len([key for key in refused if not key.startswith("harvest.")]) <= 9, refused
 
 
 @pytest.mark.parametrize("name", ["demo", "covers", "leach"])

@@ -109,7 +109,13 @@ class Result(Presented, RunRecord):
     def _draw_map(self, on_screen: bool = False) -> "Figure":
         from wsnsim.reporting.network_map import draw_map
 
-        return draw_map(self.network, self._title, death_round=self._outcome.death_round, on_screen=on_screen)
+        return draw_map(
+            self.network,
+            self._title,
+            death_round=self._outcome.death_round,
+            sink_moves=self._outcome.sink_moves,
+            on_screen=on_screen,
+        )
 
     def _repr_html_(self) -> str:
         from wsnsim.reporting.notebook import figure_rows, notebook_html

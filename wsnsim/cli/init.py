@@ -1,6 +1,7 @@
 """`wsnsim init`."""
 
 import shlex
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -28,7 +29,7 @@ def init(folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to write 
             raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
         for name in STARTER_FILES:
             write_text(folder / name, (STARTER / name).read_text(encoding="utf-8"))
-        scenario, policy, election = (shlex.quote(str(folder / name)) for name in STARTER_FILES)
+        scenario, policy, election = (_quoted(folder / name) for name in STARTER_FILES)
         print(f"Wrote {scenario}, {policy} and {election}. Next:")
         print(f"  wsnsim run {scenario}")
         print(
@@ -40,3 +41,9 @@ def init(folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to write 
         )
 
     execute(job)
+
+
+def _quoted(path: Path) -> str:
+    """cmd.exe would pass single quotes on as text."""
+    text = path.as_posix()
+    return f'"{text}"' if sys.platform == "win32" and shlex.quote(text) != text else shlex.quote(text)

@@ -1,6 +1,7 @@
 """Write a file so that it is either complete or not there."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -19,13 +20,25 @@ def replacing(path: Path) -> Iterator[Path]:
         with suppress(OSError):
             partial.unlink()
         if isinstance(error, OSError):
-            raise InputError(f"Cannot write {path}: {error.strerror or error}.") from None
+            raise InputError(
+                f"Cannot write {path}: {error.strerror or error}.{_advice(error, partial)}"
+            ) from None
         raise
+
+
+def _advice(error: OSError, path: Path) -> str:
+    """Windows names neither of these causes."""
+    if sys.platform != "win32":
+        return ""
+    if isinstance(error, PermissionError):
+        return " If another program has it open, close it there and try again."
+    is_too_long = len(str(path.absolute())) > 259
+    return " Windows allows 259 characters in a path: choose a shorter one." * is_too_long
 
 
 def write_durably(path: Path, text: str) -> None:
     """For a file that must also outlast a power cut."""
-    with replacing(path) as partial, partial.open("w", encoding="utf-8") as file:
+    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="\n") as file:
         file.write(text)
         file.flush()
         os.fsync(file.fileno())

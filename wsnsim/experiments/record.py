@@ -36,6 +36,14 @@ class Record:
         return self.network.size
 
     @property
+    def area_share(self) -> float | None:
+        """The share of the cells or targets that `coverage.area` counts; None if that is not set."""
+        network, elements = self.network, self.network.coverage.elements
+        return (
+            None if network.area is None and not network.area_is_sensed else elements.count / elements.total
+        )
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return self._warnings
 

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
-from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +14,7 @@ from wsnsim.experiments.identity.sources import file_digest
 from wsnsim.experiments.plan import Plan, PlannedRun
 from wsnsim.experiments.store import Entry, FolderStore, Store
 from wsnsim.parallel import Lost, share
+from wsnsim.parallel.workers import checked_timeout
 
 Compute = Callable[[Any, Any], Entry]
 Progress = Callable[[int, int], None] | None  # gets how many tasks are done, of all
@@ -51,11 +51,7 @@ class Halt(WsnsimError):
 
 
 def checked_guard(timeout: object, isolated: bool = False) -> Guard:
-    if timeout is None:
-        return Guard(None, isolated)
-    if isinstance(timeout, bool) or not isinstance(timeout, Real) or not float(timeout) > 0:
-        raise InputError(f"The run timeout is a number of seconds above 0, not {timeout!r}.")
-    return Guard(float(timeout), isolated)
+    return Guard(checked_timeout(timeout, "The run timeout"), isolated)
 
 
 def do_runs(batch: Batch, store: Store, guard: Guard, on_progress: Progress = None) -> int:

@@ -21,6 +21,7 @@ from wsnsim.inputs.scenario import (
     Scenario,
     apply_settings,
     checked_seed,
+    files_read,
     harvest_of,
     input_paths,
     preset_keys,
@@ -31,7 +32,7 @@ from wsnsim.inputs.section import Section, describe_fault
 from wsnsim.inputs.unused import unused_keys
 from wsnsim.network.currents import CurrentsEnergy, draw_of
 from wsnsim.network.energy import FirstOrderEnergy, Traffic, UnitEnergy
-from wsnsim.network.network import Network
+from wsnsim.network.network import Network, coverage_caveats
 from wsnsim.simulation.conditions import Conditions
 from wsnsim.version import __version__
 
@@ -163,7 +164,8 @@ class Setting:
         of_harvest: Iterable[str] = ()
         if self.command in ("run", "compare") and (harvest := self.conditions.harvest):
             of_harvest = self._run_tables.harvest.doubts(harvest, network, self.round_seconds)
-        return [*(scenario_doubts(scenario) if scenario else []), *of_currents, *of_harvest, *unused]
+        of_scenario = scenario_doubts(scenario) if scenario else []
+        return [*of_scenario, *coverage_caveats(network), *of_currents, *of_harvest, *unused]
 
     def summary_head(self, **components: object) -> dict[str, Any]:
         """The start of a `summary.json`. The scenario in it names the `components` that were really used."""
@@ -178,6 +180,7 @@ class Setting:
             "version": __version__,
             "scenario": resolved,
             "seed": self.seed,
+            "files_read": files_read(self.scenario) if self.scenario else [],
         }
 
 

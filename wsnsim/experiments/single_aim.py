@@ -23,6 +23,7 @@ class AimRecord(SearchRecord):
     _SUMMARY = (
         "solver",
         "sensors",
+        "area_share",
         "coverage",
         "coverage_before",
         "upper_bound",

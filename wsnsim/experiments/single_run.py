@@ -10,7 +10,7 @@ import numpy as np
 from wsnsim.errors import InputError
 from wsnsim.experiments.bounding import RunBound
 from wsnsim.experiments.record import Job, Record
-from wsnsim.experiments.run_warnings import run_warnings
+from wsnsim.experiments.run_warnings import first_routes, run_warnings
 from wsnsim.experiments.setting import Setting
 from wsnsim.experiments.units import in_days
 from wsnsim.inputs.components import make_policy, make_process, make_protocol
@@ -32,6 +32,7 @@ STEPPED = "step by step"
 TOTALS = (*COUNTS, *TALLIES[READINGS:])
 FIGURES = (
     "sensors",
+    "area_share",
     "lifetime",
     "lifetime_days",
     "cut_short",
@@ -249,7 +250,11 @@ class RunJob(Job):
         """`policy` is what was made of the user's `choice`, unless the caller took the steps."""
         outcome, planning, size = self.run.outcome(), self.run.planning, self.network.size
         name, decider = policy or (STEPPED, None)
-        warnings = [*run_warnings(outcome, self.run.state.most_hops, self._conditions), *self.run.warnings]
+        routed = first_routes(planning.protocol, self.setting.seed)
+        warnings = [
+            *run_warnings(outcome, self.run.state.most_hops, self._conditions, routed),
+            *self.run.warnings,
+        ]
         warnings += decider.warnings if isinstance(decider, SchedulePlayer) else []
         fields = self.fields(warnings, policy=choice, protocol=self._protocol)
         if scenario := fields["_summary_head"]["scenario"]:

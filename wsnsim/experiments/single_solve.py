@@ -24,6 +24,7 @@ class SolveRecord(SearchRecord):
     _SUMMARY = (
         "solver",
         "sensors",
+        "area_share",
         "lifetime",
         "lifetime_days",
         "upper_bound",

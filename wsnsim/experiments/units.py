@@ -14,7 +14,7 @@ _FIGURES_BY_UNIT = {
     "under_covered_rounds delivered_rounds rounds horizon",
     "days": "lifetime_days",
     "s": "latency seconds round_seconds",
-    "share": "covered_share delivery_ratio coverage coverage_before share_of_bound success_rate",
+    "share": "area_share covered_share delivery_ratio coverage coverage_before share_of_bound success_rate",
     "sensors": "sensors failures",
     "sensor-rounds": "heads",
     "packets": "packets_to_sink packets_to_heads",

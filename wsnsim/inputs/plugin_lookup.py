@@ -36,7 +36,11 @@ def is_library(place: Path | None) -> bool:
     """Whether a module there is built in, standard or installed, rather than being worked on."""
     if place is None or not {"site-packages", "dist-packages"}.isdisjoint(place.parts):
         return True
-    return place.is_relative_to(os.path.realpath(sysconfig.get_path("stdlib")))
+    standard = (
+        sysconfig.get_path("stdlib"),
+        os.path.join(sys.base_exec_prefix, "DLLs"),
+    )  # the latter on Windows
+    return any(place.is_relative_to(os.path.realpath(folder)) for folder in standard)
 
 
 def means_helper(importer: Path, helper: ModuleSpec, rival: ModuleSpec) -> bool:

@@ -11,7 +11,8 @@ from pydantic import ValidationError
 
 from wsnsim.errors import InputError
 from wsnsim.inputs.cost_sections import FIRST_ORDER_KEYS
-from wsnsim.inputs.deploying import DataFiles, deploy
+from wsnsim.inputs.data_files import DataFiles
+from wsnsim.inputs.deploying import deploy
 from wsnsim.inputs.doubts import doubts
 from wsnsim.inputs.run_sections import listed
 from wsnsim.inputs.schema import SECTIONS, Schema
@@ -24,15 +25,21 @@ _FILE_KEYS = (
     "sensors.file",
     "coverage.targets",
     "coverage.table",
+    "coverage.area",
     "field.terrain",
     "harvest.file",
     "harvest.sun",
 )
 _COMPONENT_KEYS = ("run.policy", "run.protocol", "run.solver")
 # Setting one of these takes the place of the others.
-_RIVAL_KEYS = {"sensors.file": ("count", "deployment", "margin", "redraws"), "sensors.count": ("file",)}
-_RIVAL_KEYS["energy.radio"] = ("model", "transmit_current", *FIRST_ORDER_KEYS)
-_RIVAL_KEYS |= {
+_RIVAL_KEYS = {
+    "sensors.file": ("count", "deployment", "margin", "redraws"),
+    "sensors.count": ("file",),
+    "sink.position": ("positions", "tour", "stay", "latitude", "longitude"),
+    "sink.positions": ("position", "tour", "stay", "latitude", "longitude"),
+    "sink.tour": ("position", "positions", "latitude", "longitude"),
+    "sink.latitude": ("position", "positions", "tour", "stay"),
+    "energy.radio": ("model", "transmit_current", *FIRST_ORDER_KEYS),
     "harvest.power": ("file", "sun", "area", "efficiency", "period", "start"),
     "harvest.file": ("power", "sun"),
     "harvest.sun": ("power", "file", "period"),
@@ -50,8 +57,15 @@ class Scenario:
     def __init__(self, tables: Mapping[str, Any], folder: str | Path | None = None) -> None:
         self._tables, self._folder = copy.deepcopy(dict(tables)), Path(folder or "").resolve()
         self._presets: Mapping[str, Any] = {}  # the tables of the shipped scenario that it started as
+        self._schema = self._checked(self._tables)
+        # A file of batteries beside a coverage table has no positions, so it is in rounds like a bare table.
+        may_be_unplaced = self.coverage.table and self.sensors.file and not self._tables.get("energy")
+        if may_be_unplaced and (sensors := self._files.sensors) and sensors.positions is None:
+            self._schema = self._checked({**self._tables, "energy": {"model": "unit"}})
+
+    def _checked(self, tables: Mapping[str, Any]) -> Schema:
         try:
-            self._schema = Schema.model_validate(self._tables, context={"folder": self._folder})
+            return Schema.model_validate(tables, context={"folder": self._folder})
         except ValidationError as error:
             raise InputError(describe_fault(error, SECTIONS)) from None
 
@@ -144,7 +158,9 @@ def apply_settings(tables: Mapping[str, Any], settings: Mapping[str, Any], folde
     """`tables` with dotted keys set. A file is looked for in the working folder, and then in `folder`."""
     changed = copy.deepcopy(dict(tables))
     for dotted, value in settings.items():
-        names_file = dotted in _FILE_KEYS and isinstance(value, str | Path) and value != "peaks"
+        names_file = (
+            dotted in _FILE_KEYS and isinstance(value, str | Path) and value not in ("peaks", "sensed")
+        )
         if names_file and located(value, None).exists():
             value = located(value, None)
         elif dotted in _COMPONENT_KEYS and value is not None:

@@ -64,8 +64,11 @@ class Schema(Section):
             return self
         if self.sensors.count is None:
             raise ValueError("There are no sensors: give sensors.count, sensors.file or coverage.table")
-        if self.field is None:
-            raise ValueError("sensors.count needs a [field] with a width and a height to place them in")
+        if self.field is None and self.coverage.area in (None, "sensed"):
+            raise ValueError(
+                "sensors.count needs a [field] with a width and a height, or an outline in coverage.area, "
+                "to place them in"
+            )
         return self
 
 

@@ -89,9 +89,9 @@ def _of_the_layout(values: Mapping[str, Any], network: Network) -> Iterator[Rule
     if isinstance(network.energy_model, UnitEnergy):
         yield "energy.[!m]* energy.multipath", 'energy.model is "unit"'
     if "sensors.file" not in values:
-        yield "sensors.columns sensors.skip_incomplete sensors.encoding", "there is no sensors.file"
+        yield "sensors.columns sensors.part sensors.skip_* sensors.encoding", "there is no sensors.file"
     if not isinstance(targets, Path):
-        yield "coverage.columns coverage.skip_incomplete", "coverage.targets is not a file"
+        yield "coverage.columns coverage.part coverage.skip_*", "coverage.targets is not a file"
         if not table:
             yield "coverage.encoding", "neither coverage.targets nor coverage.table is a file"
     if targets is not None or table:

@@ -62,7 +62,7 @@ def to_json(value: Any) -> str:
 
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as partial:
-        partial.write_text(text, encoding="utf-8")
+        partial.write_text(text, encoding="utf-8", newline="\n")
 
 
 def write_csv(path: Path, table: "pd.DataFrame") -> None:

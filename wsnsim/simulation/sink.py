@@ -135,9 +135,10 @@ class Sink:
             deaths = self._engine.play(most_rounds, messages, self._least_coverage, until_death)
         else:  # a round that is due on film is played by itself
             alive, awake = state.nodes.alive.copy(), state.nodes.awake.copy()
+            sinks = state.whereabouts.network.sink_points
             deaths = self._engine.play(1, messages, self._least_coverage, until_death)
             plan = self._planning.plan
-            film.add(Snapshot(state.rounds, alive, awake, plan.next_hop.copy(), plan.fuses.copy()))
+            film.add(Snapshot(state.rounds, alive, awake, plan.next_hop.copy(), plan.fuses.copy(), sinks))
         if self._world.next_round <= state.rounds + 1:
             self._world.catch_up()
         if self._on_progress and monotonic() >= self._report_due:

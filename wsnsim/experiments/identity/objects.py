@@ -127,7 +127,7 @@ class Digester:
         """A path that a module made from its own `__file__` moves with it."""
         if self.home and text.startswith(folder := str(self.home.parent)):
             with suppress(OSError):
-                if folder not in self.home.read_text(errors="replace"):
+                if folder not in self.home.read_text(encoding="utf-8", errors="replace"):
                     return f"<home>{text.removeprefix(folder)}"
         return text
 
