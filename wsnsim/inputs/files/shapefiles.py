@@ -69,7 +69,8 @@ def _read(shapes: bytes, attributes: bytes | None, encoding: str, source: str) -
     found: list[Any] = list(islice(reader.iterShapes(), most))
     if len(found) == most or (attributes and reader.numRecords != len(found)):
         raise ValueError("wrong count of shapes")
-    limits.check_limit(source, len(found) * len(reader.fields or ""), limits.MAX_TABLE_CELLS, "cells")
+    if attributes:
+        limits.check_limit(source, len(found) * len(reader.fields), limits.MAX_TABLE_CELLS, "cells")
     items = []
     for index, shape in enumerate(found):
         record = reader.record(index) if attributes else None
