@@ -1,4 +1,9 @@
+import re
+import tomllib
+
 import pytest
+
+from wsnsim.errors import InputError
 
 
 @pytest.fixture
@@ -11,3 +16,30 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def follow():
+    """The options in a message's `nth` piece of advice, as a scenario would give them."""
+
+    def options(message, nth=0):
+        value = r'\{[^{}]*\}|\[[^\[\]]*\]|"(?:[^"\\]|\\.)*"|true|[0-9]+'
+        advice, key = [], None
+        for found in re.finditer(
+            rf"(?:sensors|coverage)\.(\w+)(?: = |, for example to | to )({value})| or ({value})", message
+        ):
+            key = found[1] or key
+            advice.append(tomllib.loads(f"{key} = {found[2] or found[3]}"))
+        return advice[nth]
+
+    return options
+
+
+@pytest.fixture
+def refusal():
+    def message(reader, *arguments, **options):
+        with pytest.raises(InputError) as caught:
+            reader(*arguments, **options)
+        return str(caught.value)
+
+    return message

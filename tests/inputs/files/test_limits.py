@@ -28,13 +28,22 @@ def test_an_oversized_file_is_not_read(tmp_path, reader):
     assert_refused_cheaply(reader, tmp_path / "big", "limit of 268,435,456 bytes")
 
 
-def test_a_workbook_is_measured_before_it_is_unpacked(saved):
+@pytest.mark.parametrize("member", ["xl/workbook.xml", "doc.kml", "site.shp"])
+def test_an_archive_is_measured_before_it_is_unpacked(saved, member):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
-        archive.writestr("xl/workbook.xml", "")
+        archive.writestr(member, "")
         archive.infolist()[0].file_size = limits.MAX_UNPACKED_BYTES + 1
     with pytest.raises(InputError, match="when unpacked"):
         read_layout(saved(packed.getvalue()))
+
+
+def test_an_archive_is_not_unpacked_past_its_own_word(saved):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("doc.kml", bytes(40_000_000))
+        archive.infolist()[0].file_size = 64
+    assert_refused_cheaply(read_layout, saved(packed.getvalue()), "damaged")
 
 
 @pytest.mark.parametrize(("declared", "message"), [(2**31, "when unpacked"), (64, "damaged")])

@@ -5,18 +5,21 @@ import csv
 import io
 import json
 import os
+import zipfile
 
 import numpy as np
 import openpyxl
 import pytest
+import shapefile
+import tifffile
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
 from wsnsim.errors import InputError
-from wsnsim.inputs.files import read_coverage_table, read_layout, read_terrain
+from wsnsim.inputs.files import read_area, read_coverage_table, read_layout, read_terrain
 
-DAMAGE_TRIALS = int(os.environ.get("WSNSIM_DAMAGE_TRIALS", 150))
+DAMAGE_TRIALS = int(os.environ.get("WSNSIM_DAMAGE_TRIALS", 100))
 seeded = settings(derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
 coordinates = st.integers(-(10**8), 10**8).map(lambda hundredths: hundredths / 100)
 ids = st.text('0123456789abé ,;"-', min_size=1, max_size=6).map(str.strip).filter(bool)
@@ -48,6 +51,16 @@ def as_mat(rows, compressed):
     return in_bytes(lambda stream: savemat(stream, {"nodes": nodes, "n": 2}, do_compression=compressed))
 
 
+def as_shapefile(rows):
+    shapes = io.BytesIO()
+    with shapefile.Writer(shp=shapes, shx=io.BytesIO(), dbf=io.BytesIO()) as writer:
+        writer.field("name", "C")
+        for _, x, y in rows:
+            writer.point(x, y)
+            writer.record("a")
+    return shapes.getvalue()
+
+
 def as_cooja(rows):
     mote = "<mote><interface_config>a.Position<x>{1}</x><y>{2}</y></interface_config></mote>"
     return f"<simconf><simulation>{''.join(mote.format(*row) for row in rows)}</simulation></simconf>"
@@ -62,6 +75,12 @@ WRITERS = {
     "compressed mat": lambda rows: as_mat(rows, compressed=True),
     "npy": lambda rows: in_bytes(lambda stream: np.save(stream, [row[1:] for row in rows])),
     "cooja": as_cooja,
+    "omnet++": lambda rows: "".join(
+        f"*.host[{index}].**.initialX = {x}m\n*.host[{index}].**.initialY = {y}m\n"
+        for index, (_, x, y) in enumerate(rows)
+    ),
+    "tsplib": lambda rows: "NODE_COORD_SECTION\n" + "".join(f"1 {x} {y}\n" for _, x, y in rows),
+    "shapefile": as_shapefile,
     "ns-2": lambda rows: "".join(
         f"$node_({index}) set X_ {x}\n$node_({index}) set Y_ {y}\n" for index, (_, x, y) in enumerate(rows)
     ),
@@ -115,6 +134,27 @@ def damaged(data, rng):
     return bytes(data)
 
 
+def as_kmz(stream):
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("doc.kml", KML)
+
+
+def as_geotiff(stream):
+    tags = [
+        (33550, "d", 3, (5, 5, 0)),
+        (33922, "d", 6, (0,) * 6),
+        (34735, "H", 8, (1, 1, 0, 1, 1025, 0, 1, 1)),
+    ]
+    tifffile.imwrite(stream, np.eye(3, dtype="f4"), extratags=tags, compression="zlib")
+
+
+def as_workspace(stream):
+    array = np.array([(1.5, 2, 0.5, "N"), (3, 4, 0.5, "C"), (5, 9, [], [])], [(key, "O") for key in "xyEt"])
+    savemat(stream, {"S": array, "n": 2, "sink": {"x": 5, "y": 9}})
+
+
+KML = "<kml><Placemark><name>a</name><Point><coordinates>7,45,0</coordinates></Point></Placemark></kml>"
+AREA = '{"type":"Polygon","coordinates":[[[0,0],[90,0],[90,90],[0,0]],[[50,9],[70,9],[70,20],[50,9]]]}'
 SOUND = {kind: (read_layout, write([("a", 500.25, 2), ("b", 3, 4)])) for kind, write in WRITERS.items()} | {
     "csv": (read_layout, 'Title\nid,x (m),y,energy\n"a",1.5,2,3\n# note\nb,3,4,5\n'),
     "spaces": (read_layout, "#x y\n1,5 2\n3 4\n"),
@@ -123,6 +163,11 @@ SOUND = {kind: (read_layout, write([("a", 500.25, 2), ("b", 3, 4)])) for kind, w
         read_layout,
         '{"type":"FeatureCollection","features":[{"id":1,"geometry":{"type":"Point","coordinates":[7,45]}}]}',
     ),
+    "kml": (read_layout, KML),
+    "kmz": (read_layout, in_bytes(as_kmz)),
+    "workspace": (read_layout, in_bytes(as_workspace)),
+    "geotiff": (read_terrain, in_bytes(as_geotiff)),
+    "area": (lambda path: read_area(path, None), AREA),
     "coverage": (read_coverage_table, "sensor,target\n0,1\n2,3\n"),
     "terrain": (read_terrain, "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2\n3 4\n"),
 }

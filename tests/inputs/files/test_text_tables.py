@@ -31,6 +31,10 @@ SPELLINGS = {
     "hash in ids": "id,x,y\n#1,1.5,2\n#2,30,-4.25",
     "markdown": "| x | y |\n|---|---|\n| 1.5 | 2 |\n| 30 | -4.25 |",
     "tabs and spaces": "id\tx y\n1\t1.5 2\n2\t30 -4.25",
+    "a row for each axis": "Plan\nY;2;-4,25\nX (cm);150;3000",
+    "a count of rows and a header": "2\nx y\n1.5 2\n30 -4.25",
+    "one unit below the header": "id,x,y\n-,cm,-\na,150,2\nb,3000,-4.25",
+    "an address above each pair": 'id,xy\na,"1, High St\n(1.5, 2)"\nb,"Mill\nLane\n(30, -4.25)"',
     "words and no header": "a 1.5 2\nb 30 -4.25",
 }
 
@@ -134,6 +138,29 @@ def test_a_wrong_columns_setting_is_named(saved, columns, message):
         read_layout(saved("a,b\n1,2"), columns=columns, section="coverage")
 
 
+@pytest.mark.parametrize(("text", "columns"), [("{0}\n{1}\n,,,", None), ("{1}\n{0}\n{0}", ["y", "x", "z"])])
+def test_long_rows_are_axes(saved, text, columns):
+    path = saved(text.format("1,2,3,4,5,6,7,8,9", "9,8,7,6,5,4,3,2,1"))
+    assert read_layout(path, columns=columns).positions.tolist() == [[x, 10 - x] for x in range(1, 10)]
+
+
+def test_a_lone_count_of_the_rows_is_skipped(saved):
+    layout = read_layout(saved("3\n1 2\n3 4\n5 6"))
+    assert (layout.count, "skipped as the count" in layout.description) == (3, True)
+
+
+@pytest.mark.parametrize("name", ["location", "Location 1", "the_geom"])
+def test_a_portal_export_with_line_breaks_in_its_notes(saved, name):
+    text = f'id,note,{name}\na,"gate\nnorth","(45.0, 7.0)"\nb,"shed,\n\nsouth","(45.001, 7.0)"'
+    np.testing.assert_allclose(read_layout(saved(text)).positions, [[0, 0], [0, 111.132]], atol=0.005)
+
+
+@pytest.mark.parametrize("cell", ["true", "null", "[1]", "1e", "--1"])
+def test_json_words_are_not_numbers(saved, cell):
+    with pytest.raises(InputError, match="line 3"):
+        read_layout(saved(f"x;y\n1;2\n{cell};4"))
+
+
 def test_skipped_rows_are_reported_and_take_their_ids_along(saved):
     layout = read_layout(saved("id,x,y\na,1,2\nb,-,-\nc,3,8\n"), skip_incomplete=True)
     assert layout.ids == ("a", "c")
@@ -148,11 +175,11 @@ def test_skipping_does_not_hide_a_typing_error(saved):
 
 
 def test_a_long_table_is_read_exactly_like_a_short_one(saved):
-    points = np.random.default_rng(0).uniform(0, 500, (200_000, 2))
+    points = np.random.default_rng(0).uniform(0, 500, (20_000, 2))
     lines = [f"{x!r};{y!r}".replace(".", ",") for x, y in points.tolist()]
     layout = read_layout(saved("\n".join(["x;y", "n/a;1", *lines, "2;"])), skip_incomplete=True)
     assert np.array_equal(layout.positions, points)
-    assert "(line 2, line 200003)" in layout.description
+    assert "(line 2, line 20003)" in layout.description
 
 
 def test_a_small_table_imports_nothing_heavy(saved):

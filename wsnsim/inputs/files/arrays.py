@@ -73,7 +73,7 @@ def _load(data: bytes, source: str) -> np.ndarray:
     count = math.prod(shape)
     limits.check_limit(source, count * len(dtype.names or "1"), limits.MAX_TABLE_CELLS, "cells")
     if min(shape, default=1) < 1:
-        raise InputError(f"{source} has no rows of data.")
+        raise InputError(f"{source} has no rows of data. Check that it is the right file.")
     if dtype.shape or not dtype.itemsize or count * dtype.itemsize != len(data) - stream.tell():
         raise InputError(f"{source} does not hold exactly one array of shape {shape}. Save it again.")
     return np.frombuffer(data, dtype, count, stream.tell()).reshape(shape, order="F" if is_fortran else "C")

@@ -72,15 +72,11 @@ class ColumnChoice:
         return f"{self.setting} = {{{', '.join(entries)}}}"
 
     def for_companion(self, companion: Table, table: Table) -> "ColumnChoice":
-        """The choice of position for another table in the same file, which may be laid out alike."""
+        """The choice for another table in the same file, which may be laid out alike."""
         is_alike = (companion.names or len(companion.columns)) == (
             table.names[: len(companion.columns)] if table.names else len(table.columns)
         )
-        wanted = {
-            role: column
-            for role, column in self.wanted.items()
-            if role in (*_POSITION_ROLES, "z") and (is_alike or column in (companion.names or ()))
-        }
+        wanted = {role: at for role, at in self.wanted.items() if is_alike or at in (companion.names or ())}
         return ColumnChoice(wanted, self.section)
 
     def is_header(self, cells: Sequence[str]) -> bool:

@@ -1,6 +1,7 @@
 """Which sensor covers which target, as a list of pairs."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -39,7 +40,7 @@ def read_coverage_table(
             raise table.fault(row, roles[role], f". Give the {role}'s number: a whole number counted from 0.")
     pairs = pairs[is_index.all(axis=1)]
     if not len(pairs):
-        raise InputError(f"{path} has no rows of data.")
+        raise InputError(f"{path} has no rows of data. Give a row of sensor,target for each pair.")
     return pairs.astype(np.int64)
 
 
@@ -62,7 +63,7 @@ def _places_among(ids: Sequence[str], table: Table, column: int) -> np.ndarray:
 
 def _plain_id(name: str) -> str:
     """A spreadsheet turns 007 into 7, and pandas into 7.0."""
-    name = without_text_marker(name.strip())
+    name = without_text_marker(unicodedata.normalize("NFKC", name).strip())
     number = re.fullmatch(r"0*([0-9]+)(?:[.,]0+)?", name[:100])
     return number[1] if number else name
 

@@ -86,6 +86,8 @@ def _read_supported(path: Path) -> bytes:
     if path.suffix.lower() in (".shx", *COMPANION_SUFFIXES) and path.with_suffix(".shp").is_file():
         raise InputError(f"{path} is one part of a shapefile. Name {path.with_suffix('.shp').name} instead.")
     data = read_bytes(path)
+    if not data:
+        raise InputError(f"{path} is empty, with no rows of data. Save or export it again.")
     for signature, problem in _NOT_LAYOUTS.items():
         if data.startswith(signature):
             raise InputError(f"{path} is {problem}.")

@@ -80,7 +80,9 @@ def read_layout(
     if not len(table):
         raise InputError(f"{table.source} has no rows of data. Check that it is the right file.")
     roles = choice.assign(table, needs_position=not beside_table)
-    if not beside_table:
+    if beside_table:
+        roles.pop("type", None)
+    else:
         split_by_type(table, roles, choice)
     nodes = read_nodes(table, roles, choice, skip_incomplete, projection)
     sinks = find_sinks(table, nodes, choice)

@@ -36,7 +36,8 @@ def separate_sinks(
     if end < len(points):
         table.doubt(
             f"element {end} of {chosen.title} is the sink, and the workspace counts {end - 1} nodes, so the "
-            f"{len(points) - end} after it are left out as an earlier run's. Clear the count to keep them."
+            f"{len(points) - end} after it are left out as an earlier run's. "
+            f"To keep them, save it without {' or '.join(counts)}."
         )
     rows = [end - 1] if end < len(points) else _bare_ends(workspace, chosen, points)
     rows = rows or _ends_at_sink(is_at_sink, points, counts)

@@ -27,7 +27,7 @@ def read_mat(data: bytes, source: str, choice: ColumnChoice) -> Table:
     workspace = read_workspace(data, source)
     limits.check_limit(source, len(workspace.numbers), limits.MAX_COLUMNS, "variables")
     sets = point_sets(workspace)
-    chosen = _named_by_columns(workspace, source, choice) or _choose(sets, workspace, source, choice)
+    chosen = _named_by_columns(sets, workspace, source, choice) or _choose(sets, workspace, source, choice)
     limits.check_limit(source, len(chosen.points), limits.MAX_LINES, "rows")
     table = _table(chosen, workspace, source, choice)
     if others := _rivals(chosen, sets, choice):
@@ -39,7 +39,9 @@ def read_mat(data: bytes, source: str, choice: ColumnChoice) -> Table:
     return separate_sinks(table, points, chosen, sets, workspace) if points.dtype.kind in "iuf" else table
 
 
-def _named_by_columns(workspace: Workspace, source: str, choice: ColumnChoice) -> PointSet | None:
+def _named_by_columns(
+    sets: list[PointSet], workspace: Workspace, source: str, choice: ColumnChoice
+) -> PointSet | None:
     for frame in (("x", "y"), ("latitude", "longitude")):
         axes = {role: str(choice.wanted.get(role)) for role in frame}
         if not workspace.numbers.keys() >= set(axes.values()):
@@ -50,7 +52,8 @@ def _named_by_columns(workspace: Workspace, source: str, choice: ColumnChoice) -
                 f"{source}: {' and '.join(axes.values())} have {first:,} and {second:,} values. "
                 f"Name two variables of one size in {choice.setting}."
             )
-        chosen = point_set(workspace, axes)
+        with_z = (points for points in sets if points.axes.items() >= axes.items())
+        chosen = next(with_z, point_set(workspace, axes))
         if choice.part.name not in (None, chosen.name):
             raise InputError(f"{choice.setting} names the variables to read. Remove {choice.section}.part.")
         return chosen
@@ -107,7 +110,9 @@ def _table(chosen: PointSet, workspace: Workspace, source: str, choice: ColumnCh
         table = matrix_table(workspace.numbers[chosen.name], source, choice)
         table.notes.append(f"variable {chosen.name}")
         return table
-    names = list(chosen.axes.values()) or [f"{chosen.name}({at + 1})" for at in range(chosen.points.shape[1])]
+    names = list(chosen.axes.values()) or [
+        f"{chosen.name} {axis}" for axis in "xyz"[: chosen.points.shape[1]]
+    ]
     columns: dict[str, Column] = dict(zip(names, chosen.points.T, strict=True))
     roles = dict(zip(chosen.axes or "xyz", range(len(names)), strict=False))
     columns |= _attributes(chosen, workspace, choice)

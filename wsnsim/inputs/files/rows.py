@@ -4,9 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits, units
+from wsnsim.inputs.files.headers import role_of
 from wsnsim.inputs.files.numbers import GAP_MARKS, looks_numeric, split_pair
 from wsnsim.inputs.files.table import Column, HeaderTest, counted, quoted
 
@@ -57,7 +59,8 @@ def find_heading(
     else:
         start = next((index for index, (_, cells) in enumerate(rows) if _starts_data(cells, width)), 0)
         if start and len(rows[start - 1][1]) >= width:
-            header = start - 1
+            header = _likeliest_header(rows, start, width)
+            start = header + 1
     titles = start if header is None else header
     notes = [f"{counted(titles, 'title line')} skipped"] if titles else []
     if header is None:
@@ -80,6 +83,12 @@ def _named_header(rows: Sequence[Row], is_header: HeaderTest) -> int | None:
     return found
 
 
+def _likeliest_header(rows: Sequence[Row], start: int, width: int) -> int:
+    """The row above the first position, unless that is a node with no position below a truer header."""
+    above = takewhile(lambda index: len(rows[index][1]) >= width, range(start - 1, -1, -1))
+    return max(above, key=lambda index: sum(role_of(cell) is not None for cell in rows[index][1]))
+
+
 def _starts_data(cells: Sequence[str], width: int) -> bool:
     """A damaged first row counts as data, so that it is reported and not dropped as a title."""
     if re.fullmatch(r"[-+.,0-9eE ]*[0-9][-+.,0-9eE ]*", cells[0][:100]) or any(map(split_pair, cells)):
@@ -90,7 +99,8 @@ def _starts_data(cells: Sequence[str], width: int) -> bool:
 
 def _is_row_of_units(cells: Sequence[str]) -> bool:
     words = [word for cell in cells if (word := cell.strip("()[]-").lower())]
-    return len(words) > 1 and all(word in units.ALL for word in words)
+    is_not_an_id = len(words) > 1 or (bool(words) and not cells[0].strip("()[]-"))
+    return is_not_an_id and all(word in units.ALL for word in words)
 
 
 def gather(

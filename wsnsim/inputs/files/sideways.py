@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from wsnsim.inputs.files.columns import ColumnChoice
 from wsnsim.inputs.files.numbers import GAP_MARKS, looks_numeric
-from wsnsim.inputs.files.rows import Row, looks_like_data, trimmed
+from wsnsim.inputs.files.rows import HEAD_ROWS, Row, looks_like_data, trimmed
 from wsnsim.inputs.files.table import Column, HeaderTest, Table
 
 WIDEST_NODE = 8  # the most columns that a row for one node is likely to have
@@ -17,10 +17,10 @@ def has_row_for_each_axis(rows: int, columns: int) -> bool:
 
 def turned_if_wide(table: Table, choice: ColumnChoice) -> Table:
     """Two or three long rows of numbers with no header become columns."""
-    if table.names or table.unreadable or not has_row_for_each_axis(len(table), len(table.columns)):
+    if table.names or table.unreadable or len(table) > HEAD_ROWS:
         return table
-    rows = [table.cells(row) for row in range(len(table))]
-    if not all(_are_numbers(cells) for cells in rows):
+    rows = [cells for row in range(len(table)) if any(cells := table.cells(row))]
+    if not has_row_for_each_axis(len(rows), len(table.columns)) or not all(map(_are_numbers, rows)):
         return table
     if not choice.suits_rows(len(rows)):
         if len(table.columns) > WIDEST_NODE:
@@ -49,4 +49,6 @@ def named_rows_table(
 
 
 def _are_numbers(cells: Sequence[str]) -> bool:
-    return all(not cell or cell in GAP_MARKS or looks_numeric(cell) for cell in cells)
+    """A long row may have a damaged cell, which is reported when it is read."""
+    words = sum(bool(cell) and cell not in GAP_MARKS and not looks_numeric(cell) for cell in cells)
+    return words <= len(cells) // (WIDEST_NODE + 1)

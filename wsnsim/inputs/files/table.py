@@ -39,7 +39,7 @@ class Table:
     def label(self, column: int) -> str:
         if self.names and self.names[column]:
             return quoted(self.names[column])
-        return f"column {column + 1}"
+        return f"{'row' if self.place_word == 'column' else 'column'} {column + 1}"
 
     def cells(self, row: int) -> list[str]:
         return [str(column[row]).strip() for column in self.columns]

@@ -102,7 +102,7 @@ def _checked_heights(raster: Raster, path: Path) -> np.ndarray:
     for row, column in np.argwhere(~(is_gap | (np.abs(heights) <= _HIGHEST_METRES)))[:1]:
         raise InputError(
             f"{path}, row {row + 1}, column {column + 1}: {heights[row, column]:.10g} is no height. "
-            f"If it marks missing data, declare it as 'NODATA_value {values[row, column]:.10g}'; "
+            f"If it marks missing data, set the grid's NODATA_value to {values[row, column]:.10g}; "
             "otherwise convert the heights to metres."
         )
     return np.ascontiguousarray(heights[::-1])

@@ -55,7 +55,8 @@ def read_bytes(path: Path) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. {_likely_spelling(path)}") from None
     except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', None) or error}.") from None
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path} cannot be read: {reason}. Check its name and permissions.") from None
 
 
 def _likely_spelling(path: Path) -> str:
@@ -95,7 +96,9 @@ def decode(data: bytes, path: Path, encoding: str | None = None, setting: str | 
 
 def _refuse_binary(text: str, path: Path) -> None:
     if "\x00" in text or re.search(r"[\x01-\x08\x0e-\x19]", text[:_SAMPLE_BYTES]):
-        raise InputError(f"{path} holds binary data where text was expected. Save it as UTF-8 text.")
+        raise InputError(
+            f"{path} holds binary data where text was expected. Export its values as text, such as CSV."
+        )
 
 
 def _unmarked_wide_encoding(data: bytes) -> str | None:

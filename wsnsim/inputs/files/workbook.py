@@ -67,8 +67,6 @@ def _uncalculated(data: bytes, sheet: Any, source: str) -> dict[tuple[int, int],
 
 def _choose_sheet(sheets: list[Any], source: str, choice: ColumnChoice) -> Any:
     by_title = {sheet.title: sheet for sheet in sheets}
-    if choice.part.name is not None:
-        return by_title[choice.part.pick(source, "sheet", by_title, [])]
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
     heads = {sheet: [cells for _, cells in islice(_rows(sheet, source), HEAD_ROWS)] for sheet in visible}
     headed = [sheet for sheet in visible if any(map(choice.is_header, heads[sheet]))]
