@@ -29,7 +29,7 @@ TARGETS = {
         "compare five sleep policies, into results/demo",
         None,
         [
-            "wsnsim compare demo --policy all-on --policy greedy --policy bmhga --policy mocadma "
+            "wsnsim compare demo --policy all-on --policy greedy --policy cocma --policy bmhga "
             "--policy priced --seeds 10 --out results/demo"
         ],
     ),

@@ -54,6 +54,9 @@ def start(tmp_path):
     yield start_program
     for program in programs:
         if program.process.returncode is None:
-            with suppress(ProcessLookupError):
-                os.killpg(program.process.pid, signal.SIGKILL)
+            if sys.platform == "win32":
+                program.process.kill()
+            else:
+                with suppress(ProcessLookupError):
+                    os.killpg(program.process.pid, signal.SIGKILL)
             program.process.wait()

@@ -1,11 +1,13 @@
 """Behaviour that serial, local and MPI jobs have in common."""
 
+import sys
 from pathlib import Path
 
 import pytest
 
 CONTRACT = Path(__file__).with_name("contract.py").read_text()
 both_back_ends = pytest.mark.parametrize("ranks", [0, 2], ids=["processes", "mpi"])
+needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 
 
 @pytest.mark.parametrize(("ranks", "jobs", "count"), [(0, 1, 1), (0, 2, 2), (0, 3, 3), (2, 1, 2), (3, 8, 3)])
@@ -31,6 +33,7 @@ def test_an_error_does_not_wait_for_long_tasks(start, ranks):
     assert "KeyError: 'no such sensor'" in run.err
 
 
+@needs_signals
 @pytest.mark.parametrize(("ranks", "victim"), [(0, 0), (2, 0), (2, 1)], ids=["process", "rank", "stand-in"])
 def test_a_killed_worker_ends_the_job(start, ranks, victim):
     source = f"""
@@ -68,6 +71,7 @@ def test_the_caller_does_an_item_and_holding_the_gil_keeps_no_other_back(start, 
     assert (run.status, run.out, run.err) == (0, "True\n", "")
 
 
+@needs_signals
 @both_back_ends
 def test_a_map_completes_when_every_process_gets_ctrl_c(start, ranks):
     source = """

@@ -11,6 +11,8 @@ from wsnsim.errors import InputError
 from wsnsim.parallel import coordinate, is_coordinator, share, worker_count
 from wsnsim.parallel.cores import usable_cores
 
+needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+
 
 @pytest.mark.parametrize("jobs", [0, -1, 1.5, "2"])
 def test_a_bad_job_count_is_refused(jobs):
@@ -89,6 +91,7 @@ def test_workers_start_when_needed_and_end_with_the_job():
     assert set(multiprocessing.active_children()) == before
 
 
+@needs_signals
 @pytest.mark.parametrize("call", ["coordinate(job, 2)", "Threads().submit(coordinate, job, 2).result()"])
 def test_workers_do_not_outlive_a_killed_parent(start, call):
     source = f"""
@@ -108,6 +111,7 @@ def test_workers_do_not_outlive_a_killed_parent(start, call):
     assert program.finish().status == -signal.SIGKILL
 
 
+@needs_signals
 def test_uncaught_ctrl_c_shows_one_traceback(start):
     source = """
         def job():
