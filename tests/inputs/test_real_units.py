@@ -57,6 +57,7 @@ def warnings_of(settings):
             | {"sensors.energy": {"distribution": "mix", "values": ["1 mAh", "2 J"], "shares": [0.5, 0.5]}},
             [2, 2, 10.8, 10.8],
         ),
+        (RADIO | {"harvest.power": "1 uW", "harvest.capacity": "1 Ah"}, [2430] * 4),
         (LORA, [225 * 3.6 * 3.3] * 4),
         (LORA | {"sensors.energy": ["1 mAh at 3.6 V", "2 mAh", "5 J", 0]}, [12.96, 25.92, 5, 0]),
     ],

@@ -43,7 +43,7 @@ def test_a_coin_cell_lasts_468_days():
     result = wsnsim.simulate(scenario, protocol="direct")
     # 810 C over 17.4 mA x 1.024 ms + 20 uA x 599.998976 s is 67,400.04 rounds.
     assert result.lifetime == result.upper_bound == 67_401
-    assert round(result.lifetime * 600 / 86_400) == 468
+    assert round(result.lifetime_days) == 468
     assert sum(result.energy_by_use.values()) == pytest.approx(2430, rel=1e-12)
 
 
@@ -116,8 +116,21 @@ def test_a_crowded_round_that_fits_is_played_like_a_roomy_one():
     assert run(0.12).curves.equals(run(600).curves) and run(0.12).last_death == 27  # 0.1 J / 3.734 mJ
 
 
+def test_mte_relays_only_where_that_saves_more_than_receiving_costs():
+    # In mA: straight from 4,000 m takes 87. Through 3,100 m, 20 + receiving + 29.
+    def relayed(receive_current):
+        model = CurrentsEnergy(radio="sx1276", round_seconds=600, receive_current=receive_current)
+        network = network_of(model, [(3100, 0), (4000, 0)])
+        result = wsnsim.simulate(network, protocol="mte", engine="packets", max_rounds=1)
+        return result.energy_by_use["receive"] > 0
+
+    assert relayed(37e-3) and not relayed(39e-3)
+
+
 def test_a_ready_network_keeps_its_own_clock():
     network = network_of(CurrentsEnergy(radio="cc2420", round_seconds=600), [(5, 0)])
+    # 10 J at 36.02 mJ a round.
+    assert wsnsim.simulate(network, protocol="direct").lifetime_days == pytest.approx(278 / 144)
     wsnsim.simulate(network, protocol="direct", link={"round_seconds": "10 min"})
     with pytest.raises(InputError, match=r"link.round_seconds is 60, but the network's .* has 600"):
         wsnsim.simulate(network, protocol="direct", link={"round_seconds": 60})

@@ -110,14 +110,17 @@ class EnergySection(Section):
         refused = FIRST_ORDER_KEYS if self.model == "currents" else ()
         return {key: value for key, value in serialize(self).items() if key not in refused}
 
-    def build(self, link: LinkSection | None = None) -> EnergyModel:
+    def build(self, link: LinkSection) -> EnergyModel:
         if self.model == "unit":
             return UnitEnergy()
         if self.model == "first-order":
             return FirstOrderEnergy(**self.model_dump(exclude={"model", "voltage"}, exclude_none=True))
         # The defaults of these two suit no real network, so only what was set counts.
-        timing = link.model_dump(include={"bit_rate", "round_seconds"}, exclude_unset=True) if link else {}
-        return CurrentsEnergy(**self.model_dump(exclude={"model"}) | {"round_seconds": None} | timing)
+        timing: dict[str, Any] = {
+            key: getattr(link, key) if key in link.model_fields_set else None
+            for key in ("bit_rate", "round_seconds")
+        }
+        return CurrentsEnergy(**self.model_dump(exclude={"model"}), **timing)
 
 
 class TrafficSection(Section):

@@ -7,7 +7,7 @@ import numpy as np
 
 from wsnsim.inputs.batteries import Battery, stated_voltage, values_in
 from wsnsim.inputs.cost_sections import EnergySection
-from wsnsim.inputs.deploying import DataFiles
+from wsnsim.inputs.data_files import DataFiles
 from wsnsim.inputs.schema import Schema
 from wsnsim.network.currents import CurrentsEnergy, draw_of
 from wsnsim.network.network import Network
@@ -41,7 +41,7 @@ def doubts(scenario: Schema, files: DataFiles) -> Iterator[str]:
             yield f"sensors.{key} is not used, because sensors.file has a column of its own for it."
     if layout.heading is not None and scenario.sensors.model != "sector":
         yield 'The headings in sensors.file are not used, because sensors.model is not "sector".'
-    if (field := scenario.field) and field.width and field.height:
+    if (field := scenario.field) and field.width and field.height and layout.positions is not None:
         offsets = layout.positions - field.origin
         outside = np.count_nonzero(((offsets < 0) | (offsets > (field.width, field.height))).any(axis=1))
         if outside > len(offsets) / 2:

@@ -91,7 +91,7 @@ LORA_SENSITIVITY = {
     500e3: {7: -116, 8: -119, 9: -122, 10: -125, 11: -128, 12: -130},
 }
 
-# The manual says which of these figures were read in a datasheet, and which in a work that quotes it.
+# Most of these figures were read in works that quote the datasheets. The manual says which.
 RADIOS = {
     # Texas Instruments, datasheet SWRS041c: Table 9 for the levels. It sleeps in power-down mode.
     "cc2420": Radio(
