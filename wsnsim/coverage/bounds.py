@@ -15,9 +15,12 @@ def lifetime_bound(supply: np.ndarray, needed: int, degree: int = 1) -> int:
 
 def fractional_lifetime_bound(rounds: np.ndarray, needed: int) -> float:
     """The same for real durations, from the `rounds` that each element can be covered."""
-    spare = len(rounds) - needed
-    if spare == 0:
-        return float(rounds.min())
+    return float(rounds.min()) if needed == len(rounds) else scarcest_group(rounds, needed)[1]
+
+
+def scarcest_group(rounds: np.ndarray, needed: int) -> tuple[np.ndarray, float]:
+    """The elements that set that bound, the scarcest first, and the bound."""
+    spare, order = len(rounds) - needed, np.argsort(rounds, kind="stable")
     # The j scarcest elements, of which j - spare are needed in each round, limit L on their own.
-    totals = np.cumsum(np.sort(rounds))[spare:]
-    return float((totals / np.arange(1, needed + 1)).min())
+    limits = np.cumsum(rounds[order])[spare:] / np.arange(1, needed + 1)
+    return order[: spare + 1 + int(limits.argmin())], float(limits.min())

@@ -3,41 +3,44 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from wsnsim.network.bounds.bound import Bound
+from wsnsim.network.bounds.budget import Budget
+from wsnsim.network.bounds.leach import Epochs
 from wsnsim.network.network import Network
-from wsnsim.network.tightest_bound import Bound, Routing, tightest_bound
+from wsnsim.network.tightest_bound import Rules, tightest_bound
+from wsnsim.protocols.clusters import election_threshold
+from wsnsim.protocols.leach import Leach, plan_leach
 from wsnsim.simulation.conditions import Conditions
 from wsnsim.simulation.outcome import Outcome
 from wsnsim.simulation.planning import Planning
+
+# With p = 1/3, rounding leaves the last round's threshold 1e-16 short of 1.
+CERTAIN = 1 - 1e-13
 
 
 @dataclass(frozen=True, eq=False)
 class RunBound:
     network: Network
-    routing: Routing | None  # None if sensors were silent: every bound has them pay to report
+    routing: Rules | None  # None if sensors were silent: every bound has them pay to report
     lifetime: int
-    changed: bool = False
 
     @classmethod
     def of(cls, outcome: Outcome, planning: Planning, conditions: Conditions) -> "RunBound":
-        """The planning's claims are those that all the plans played have kept."""
-        network, link, claims = outcome.network, conditions.link, planning.claims
-        if claims.most_hops == 1 and not (conditions.relays and network.radio_range is not None):
-            routing = Routing.DIRECT
-        else:
-            routing = Routing.ANY if claims.fuses or link.loss or link.half_loss_distance else Routing.UNFUSED
-        changed = bool(outcome.harvested.any() or len(outcome.sink_moves))
-        return cls(network, None if outcome.had_silence or changed else routing, outcome.lifetime, changed)
-
-    @property
-    def reason(self) -> str:
-        """Why there is no bound, if there is none."""
-        if self.changed:
-            return "batteries were charged, or the sink moved"
-        return "being awake is free" if self.routing else "silent sensors pay nothing to report"
+        rules = None if outcome.had_silence else _rules(outcome.network, planning, conditions)
+        return cls(outcome.network, rules, outcome.lifetime)
 
     @property
     def value(self) -> Bound | None:
         return None if self.withdrawal else self._calculated
+
+    @property
+    def reason(self) -> str | None:
+        """Why there is no bound."""
+        if self.routing is None:
+            return "silent sensors pay nothing to report"
+        if self._calculated is None:
+            return "being awake is free"
+        return "the run passed its bound" if self.withdrawal else None
 
     @property
     def withdrawal(self) -> str | None:
@@ -52,4 +55,28 @@ class RunBound:
 
     @cached_property
     def _calculated(self) -> Bound | None:
-        return tightest_bound(self.network, self.routing) if self.routing else None
+        return tightest_bound(Budget.of(self.network), self.routing) if self.routing else None
+
+
+def _rules(network: Network, planning: Planning, conditions: Conditions) -> Rules:
+    """The planning's claims are those that all the plans played have kept."""
+    link, claims = conditions.link, planning.claims
+    return Rules(
+        one_hop=claims.most_hops == 1 and not planning.relays,
+        may_aggregate=claims.fuses,
+        lossless=not (link.loss or link.half_loss_distance),
+        epochs=_leach_epochs(network, planning),
+    )
+
+
+def _leach_epochs(network: Network, planning: Planning) -> Epochs | None:
+    """Read from the kernel's own memory, since the protocol's attributes may have changed since."""
+    if planning.planner is not plan_leach or planning.relays:
+        return None
+    memory, new_memory = planning.memory, planning.protocol.new_memory
+    if getattr(new_memory, "__func__", None) is not Leach.new_memory or memory.multi_hop:
+        return None
+    is_certain = election_threshold(memory.head_share, memory.epoch_rounds - 1) >= CERTAIN
+    # A sensor is not elected while the sink is out of its range.
+    may_be_spared = network.tour is not None and network.radio_range is not None
+    return Epochs(memory.epoch_rounds, all_lead=is_certain and not may_be_spared)

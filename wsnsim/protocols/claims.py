@@ -34,13 +34,18 @@ def claims_of(protocol: object) -> Claims:
 
 
 def needs_no_checks(protocol: object) -> bool:
-    """Whether a shipped kernel makes its plans, and it claims no more than that kernel's class does."""
+    """Whether a shipped kernel makes its plans, and it claims no more than that kernel's class does.
+
+    A class whose options change its claims lists those in `_claims_by_option`.
+    """
     shipped = _shipped_planner(protocol)
     if shipped is None:
         return False
-    # LEACH's option lifts the limit that its class states.
-    most_hops = None if getattr(protocol, "multi_hop", False) else shipped.most_hops
-    return claims_of(protocol) == (most_hops, shipped.fuses)
+    truth = Claims(None if getattr(protocol, "multi_hop", False) else shipped.most_hops, shipped.fuses)
+    for option, changes in getattr(shipped, "_claims_by_option", {}).items():
+        if getattr(protocol, option, False):
+            truth = truth._replace(**changes)
+    return claims_of(protocol) == truth
 
 
 def _shipped_planner(protocol: object) -> type[CompiledProtocol] | None:

@@ -10,7 +10,7 @@ from wsnsim.experiments.comparison.measures import LIFETIME, MEASURES, Measure
 from wsnsim.experiments.findings import FAILED, Row, Sample
 from wsnsim.experiments.ranking import Runs, against_bound, comparable, ranks, shortfalls
 from wsnsim.experiments.statistics import SIGNIFICANCE, estimate, holm, paired_test
-from wsnsim.network.tightest_bound import Routing
+from wsnsim.network.bounds.bound import Routing
 
 Names = tuple[str, str]  # a policy and a protocol
 

@@ -6,7 +6,7 @@ from wsnsim.experiments.comparison.findings import CaseFindings, Findings
 from wsnsim.experiments.comparison.measures import DEATHS, ENERGY_PREFIX, LIFETIME, OF_COVERAGE
 from wsnsim.experiments.comparison.sweep import describe
 from wsnsim.inputs.spec import written_value
-from wsnsim.network.tightest_bound import Routing
+from wsnsim.network.bounds.bound import Routing
 from wsnsim.reporting.comparison import wording
 from wsnsim.reporting.comparison.numbers import MISSING, amount, interval, mean, mean_and_margin
 from wsnsim.reporting.markup import TextTable, grouped_notes, percent
@@ -14,6 +14,8 @@ from wsnsim.reporting.markup import TextTable, grouped_notes, percent
 MOST_BRIEF_FIGURES = 4
 _BOUND_MARKS = {
     Routing.ANY.value: "any",
+    Routing.LOSSLESS.value: "lossless",
+    Routing.AGGREGATING.value: "aggregating",
     Routing.DIRECT.value: "direct",
     Routing.UNFUSED.value: "unaggregated",
 }

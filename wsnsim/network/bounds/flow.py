@@ -12,10 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from wsnsim.coverage.map import read_only
+from wsnsim.network.bounds.bound import Bound, Routing, tightest, whole_rounds
+from wsnsim.network.bounds.budget import Budget as Network
 from wsnsim.network.energy import round_costs
 from wsnsim.network.neighbours import NO_ROUTE, SINK
-from wsnsim.network.network import Network
 from wsnsim.network.paths import empty_paths, find_cheapest_paths
+from wsnsim.network.sinks import link_squared
 
 TOLERANCE = 1e-3
 MOST_PASSES = 200
@@ -29,12 +31,23 @@ class FlowBound(NamedTuple):
     sensor_worth: np.ndarray  # by sensor: the same for its battery
 
 
-def flow_bound(network: Network, rounds_at_most: int) -> FlowBound | None:
+def flow_bound(budget: Network, known: Bound) -> Bound:
+    if budget.size > 1000 or not known.rounds or not (flow := _solve(budget, known.rounds)):
+        return known
+    worst = np.argsort(-flow.element_worth, kind="stable")[: np.count_nonzero(flow.element_worth)]
+    return tightest(known, Bound.of(whole_rounds(flow.rounds), Routing.UNFUSED, worst, flow.sensor_worth))
+
+
+def _radio_points(budget: Network) -> np.ndarray:
+    return np.column_stack([budget.points, np.append(budget.to_sink, 0)])
+
+
+def _solve(network: Network, rounds_at_most: int) -> FlowBound | None:
     """None if it is no better than `rounds_at_most`, a known bound above 0."""
     program = _Program(network, rounds_at_most)
     # Any prices will do for the first links; a fixed seed keeps the bound the same from run to run.
     rng = np.random.default_rng(0)
-    program.add_links(np.flatnonzero(network.direct_cost > 0), np.full(network.size, SINK))
+    program.add_links(np.flatnonzero(network.energy), np.full(network.size, SINK))
     for _ in range(STARTING_TREES):
         program.add_cheapest_links(rng.lognormal(0, 0.7, network.size))
     program.add_unmet_rows(network.energy, np.inf)
@@ -64,7 +77,7 @@ class _Program:
         import highspy
 
         self._network = network
-        self._usable = network.reachable(network.energy > 0)
+        self._usable = network.energy > 0
         self._drain = np.divide(scale, network.energy, out=np.zeros(network.size), where=self._usable)
         self._paths = empty_paths(network.size)
         self._links: set[tuple[int, int]] = set()
@@ -104,7 +117,7 @@ class _Program:
         pairs = zip(senders.tolist(), next_hop[senders].tolist(), strict=True)
         new = [pair for pair in pairs if pair not in self._links and self._usable[pair[0]]]
         senders, receivers = np.array(new, np.int64).reshape(-1, 2).T
-        squared = ((network.points[senders] - network.points[receivers]) ** 2).sum(axis=1)
+        squared = link_squared(_radio_points(network), senders, receivers)
         in_range = squared <= costs.range_squared
         if not in_range.any():
             return
@@ -120,7 +133,7 @@ class _Program:
         """Add the tree of cheapest paths; returns each sensor's price for a round awake."""
         network = self._network
         find_cheapest_paths(
-            network.points, np.where(self._usable, prices, np.inf), network.costs, 0.0, self._paths
+            _radio_points(network), np.where(self._usable, prices, np.inf), network.costs, 0.0, self._paths
         )
         self.add_links(np.flatnonzero(self._paths.next_hop != NO_ROUTE), self._paths.next_hop)
         return self._paths.cost.copy()
@@ -199,7 +212,7 @@ class _Proof:
     def _unpaid_rounds(self) -> float:
         """A dying sensor senses for nothing, and packets that reach it need go no farther."""
         network, paths = self._network, empty_paths(self._network.size)
-        usable = network.reachable(network.energy > 0)
+        usable = network.energy > 0
         prices = np.where(usable, self._prices, np.inf)
         members = [np.flatnonzero(row.weights) for row in self._rows]
         in_rows, row_starts = np.concatenate(members), np.cumsum([0, *map(len, members[:-1])])

@@ -1,0 +1,137 @@
+"""All that the bounds read of a network."""
+
+import hashlib
+import pickle
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from wsnsim.compiled.cache import lean_kernel
+from wsnsim.coverage.map import CoverageMap
+from wsnsim.network.boxes import ROOT, Boxes, box_after, enclose, gap_squared, split_into_boxes
+from wsnsim.network.energy import Costs, round_costs
+from wsnsim.network.nearby import spot_of
+from wsnsim.network.neighbours import distance_squared
+from wsnsim.network.sinks import nearest_sinks
+
+MOST_IN_A_LEAF = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Budget:
+    """Distances are squared, and costs are joules for one packet in each frame of a round."""
+
+    points: np.ndarray  # (sensors + 1, 3); the last row is not read
+    to_sink: np.ndarray  # by sensor: the sink is never nearer
+    energy: np.ndarray  # by sensor: the most that it can spend; 0 if it has no route
+    costs: Costs
+    coverage: CoverageMap
+    needed: int
+    degree: int
+    is_own_target: bool
+
+    @classmethod
+    def of(cls, network: Any) -> Self:
+        """From a `Network`, whose module imports this one. A sink on a tour is at all its stops at once."""
+        if network.tour is not None:
+            network = network.with_sinks(network.tour)
+        to_sink = nearest_sinks(network.points[:-1], network.sink_points)[1]
+        energy = network.energy * network.reachable(network.energy > 0)
+        wanted = network.coverage, network.needed, network.degree, network.is_own_target
+        return cls(network.points, to_sink, energy, network.costs, *wanted)
+
+    @property
+    def size(self) -> int:
+        return len(self.energy)
+
+    @property
+    def spare(self) -> int:
+        """How many elements may be left uncovered."""
+        return self.coverage.element_count - self.needed
+
+    @property
+    def ends_at_first_death(self) -> bool:
+        return self.is_own_target and self.spare == 0
+
+    @property
+    def radio_is_free(self) -> bool:
+        return self.receiving + self.sending(np.minimum(self.to_sink, self.costs.range_squared)).max() == 0
+
+    @property
+    def reaches_sink(self) -> np.ndarray:
+        return self.to_sink <= self.costs.range_squared
+
+    @property
+    def upkeep(self) -> float:
+        """Of a sensor that is awake."""
+        return self.costs.sensing + self.costs.idle
+
+    @property
+    def relay_upkeep(self) -> float:
+        """Of one that passes packets on, awake or not."""
+        return min(self.upkeep, self.costs.relay_idle)
+
+    @property
+    def receiving(self) -> float:
+        return self.costs.frames * self.costs.packet_bits * self.costs.receiving
+
+    @property
+    def aggregating(self) -> float:
+        """For each signal."""
+        return self.costs.frames * self.costs.packet_bits * self.costs.aggregation
+
+    def sending(self, squared: np.ndarray) -> np.ndarray:
+        """Over distances of any shape; inf beyond the radio's range."""
+        sent = round_costs(self.costs._replace(sensing=0.0, idle=0.0), np.ravel(squared).copy())
+        possible = (squared <= self.costs.range_squared) & (squared < np.inf)
+        return np.where(possible, sent.reshape(squared.shape), np.inf)
+
+    def squared_between(self, senders: np.ndarray, receivers: np.ndarray) -> np.ndarray:
+        """Senders x receivers; inf from a sensor to itself."""
+        squared = sum(np.subtract.outer(axis[senders], axis[receivers]) ** 2 for axis in self.points.T)
+        return np.where(senders[:, None] == receivers, np.inf, squared)
+
+    @cached_property
+    def nearest_hop(self) -> np.ndarray:
+        """By sensor: the distance to the sink or to another sensor with energy, whichever is nearer."""
+        least = np.minimum(self.to_sink, self.costs.range_squared)
+        if np.ptp(self.sending(np.array([0.0, least.max()]))) > 0:
+            boxes = split_into_boxes(self.points, MOST_IN_A_LEAF)
+            enclose(boxes, self.points, self.energy > 0)
+            _lower_to_nearest_member(boxes, self.points, least)
+        return least
+
+    @cached_property
+    def least_round(self) -> np.ndarray:
+        """By sensor: the least that a round in which it counts as covering can cost it."""
+        return self.upkeep + self.sending(self.nearest_hop)
+
+    @cached_property
+    def digest(self) -> bytes:
+        """The same for two budgets only if their bounds are."""
+        digest = hashlib.sha256(pickle.dumps((self.costs, self.needed, self.degree, self.is_own_target)))
+        coverage = self.coverage
+        for array in (self.points[:-1], self.to_sink, self.energy, coverage.elements.slots, *coverage.packed):
+            digest.update(repr(array.shape).encode())
+            digest.update(np.ascontiguousarray(array).data)
+        return digest.digest()
+
+
+@lean_kernel
+def _lower_to_nearest_member(boxes: Boxes, points: np.ndarray, least: np.ndarray) -> None:
+    leaves = len(boxes.counts)
+    for home in range(leaves):
+        for sensor in boxes.members[home, : boxes.counts[home]]:
+            # Its own leaf first, so that the walk can pass over nearly all the others.
+            spot, box, at_home = spot_of(points, sensor), leaves + home, True
+            while box:
+                if gap_squared(boxes, box, spot) < least[sensor] and (at_home or box != leaves + home):
+                    if box < leaves:
+                        box *= 2
+                        continue
+                    for other in boxes.members[box - leaves, : boxes.counts[box - leaves]]:
+                        if other != sensor:
+                            least[sensor] = min(least[sensor], distance_squared(points, sensor, other))
+                box, at_home = ROOT if at_home else box_after(box), False
