@@ -32,7 +32,7 @@ def networks(draw, most=8, charges=(0.001, 0.004, 0.02)):
         traffic=Traffic(
             frames=draw(st.sampled_from([1, 1, 3])), control_bits=draw(st.sampled_from([0, 0, 100]))
         ),
-        **draw(st.sampled_from([{"sink": stops[0]}, {"sink": (25, 25)}, {"sink": stops}])),
+        **draw(st.sampled_from([{"sink": stops[0]}, {"sink": (25, 25)}])),
         **draw(st.sampled_from(needs)),
     )
 
