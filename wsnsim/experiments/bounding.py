@@ -1,16 +1,19 @@
 """Which bound holds for a run. It is worked out on demand, since it can take longer than the run."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+
+import numpy as np
 
 from wsnsim.network.bounds.bound import Bound
 from wsnsim.network.bounds.budget import Budget
 from wsnsim.network.bounds.leach import Epochs
 from wsnsim.network.network import Network
-from wsnsim.network.tightest_bound import Rules, tightest_bound
+from wsnsim.network.tightest_bound import Harvested, Rules, bound_with_harvest, tightest_bound
 from wsnsim.protocols.clusters import election_threshold
 from wsnsim.protocols.leach import Leach, plan_leach
 from wsnsim.simulation.conditions import Conditions
+from wsnsim.simulation.harvest import Harvest
 from wsnsim.simulation.outcome import Outcome
 from wsnsim.simulation.planning import Planning
 
@@ -21,13 +24,21 @@ CERTAIN = 1 - 1e-13
 @dataclass(frozen=True, eq=False)
 class RunBound:
     network: Network
-    routing: Rules | None  # None if sensors were silent: every bound has them pay to report
     lifetime: int
+    rules: Rules
+    harvest: Harvested | None
+    withheld: str | None  # why no bound is known to hold
 
     @classmethod
     def of(cls, outcome: Outcome, planning: Planning, conditions: Conditions) -> "RunBound":
-        rules = None if outcome.had_silence else _rules(outcome.network, planning, conditions)
-        return cls(outcome.network, rules, outcome.lifetime)
+        network, harvest = outcome.network, None
+        if conditions.harvest and outcome.harvesting.any():
+            harvest = partial(
+                _harvested, conditions.harvest, conditions.link.round_seconds, outcome.harvesting
+            )
+        return cls(
+            network, outcome.lifetime, _rules(network, planning, conditions), harvest, _withheld(outcome)
+        )
 
     @property
     def value(self) -> Bound | None:
@@ -35,12 +46,10 @@ class RunBound:
 
     @property
     def reason(self) -> str | None:
-        """Why there is no bound."""
-        if self.routing is None:
-            return "silent sensors pay nothing to report"
-        if self._calculated is None:
-            return "being awake is free"
-        return "the run passed its bound" if self.withdrawal else None
+        """Why there is no bound, unless it was withdrawn."""
+        if self.withheld or self._calculated:
+            return self.withheld
+        return "the harvest might keep the network alive for ever" if self.harvest else "being awake is free"
 
     @property
     def withdrawal(self) -> str | None:
@@ -55,7 +64,27 @@ class RunBound:
 
     @cached_property
     def _calculated(self) -> Bound | None:
-        return tightest_bound(Budget.of(self.network), self.routing) if self.routing else None
+        if self.withheld:
+            return None
+        budget = Budget.of(self.network)
+        if self.harvest:
+            return bound_with_harvest(budget, self.rules, self.harvest)
+        return tightest_bound(budget, self.rules)
+
+
+def _withheld(outcome: Outcome) -> str | None:
+    causes = {
+        "silent sensors pay nothing to report": outcome.had_silence,
+        "a process charged batteries": outcome.charged_by_process,
+        "a process moved the sink": outcome.moved_by_process,
+        "a sensor that revives can leave round after round unpaid": outcome.may_revive
+        and outcome.harvesting.any(),
+    }
+    return next((cause for cause, applies in causes.items() if applies), None)
+
+
+def _harvested(harvest: Harvest, round_seconds: float, harvesting: np.ndarray, rounds: int) -> np.ndarray:
+    return harvesting * harvest.offered(rounds, round_seconds)
 
 
 def _rules(network: Network, planning: Planning, conditions: Conditions) -> Rules:

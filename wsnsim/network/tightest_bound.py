@@ -2,8 +2,10 @@
 
 import copy
 from collections import OrderedDict
-from dataclasses import replace
+from collections.abc import Callable
 from typing import NamedTuple
+
+import numpy as np
 
 from wsnsim.network.bounds.bound import Bound, tightest
 from wsnsim.network.bounds.budget import Budget
@@ -15,6 +17,12 @@ from wsnsim.network.bounds.trees import tree_bound
 from wsnsim.network.network import Network
 
 MOST_REMEMBERED = 4096
+# No run can be longer.
+FOR_EVER = 100_000_000
+HARVEST_REFINEMENTS = 3
+
+# By sensor, the most joules that it can gain in so many rounds from the start.
+Harvested = Callable[[int], np.ndarray]
 
 
 class Rules(NamedTuple):
@@ -42,16 +50,36 @@ def tightest_bound(budget: Budget, rules: Rules) -> Bound | None:
     return copy.deepcopy(_remembered[key])  # results hand its lists to the user
 
 
+def bound_with_harvest(budget: Budget, rules: Rules, harvested: Harvested) -> Bound | None:
+    """None if the harvest might pay for every round.
+
+    To last t rounds, batteries that had the harvest of t - 1 rounds from the start must be able to.
+    """
+    rounds, stride, one_hop = 0, 0.001, rules.one_hop and not budget.ends_at_first_death
+    while (bound := _counted(budget.with_gains(harvested(rounds)), one_hop)) and bound.rounds > rounds:
+        if rounds >= FOR_EVER:
+            return None
+        rounds, stride = int(bound.rounds * (1 + stride)), 1.3 * stride
+    # A shorter life has less harvest, and so a tighter bound.
+    for _ in range(HARVEST_REFINEMENTS):
+        if bound and 0 < bound.rounds <= rounds:
+            rounds = bound.rounds - 1
+            refined = tightest_bound(budget.with_gains(harvested(rounds)), rules)
+            bound = tightest(refined, bound) if refined else bound
+    return bound
+
+
+def _counted(budget: Budget, one_hop: bool) -> Bound | None:
+    bound = any_protocol_bound(budget)
+    return tightest(bound, direct_bound(budget)) if bound and one_hop else bound
+
+
 def _work_out(budget: Budget, rules: Rules) -> Bound | None:
     if not rules.lossless:
         # A lost packet is paid for by its receiver, but never aggregated.
-        budget = replace(budget, costs=budget.costs._replace(aggregation=0.0))
-    known = any_protocol_bound(budget)
-    if known is None or known.rounds == 0:
-        return known
-    if rules.one_hop:
-        return tightest(known, direct_bound(budget))
-    if budget.radio_is_free:
+        budget = budget.with_free_aggregation()
+    known = _counted(budget, rules.one_hop)
+    if known is None or known.rounds == 0 or rules.one_hop or budget.radio_is_free:
         return known
     if budget.ends_at_first_death:
         return tree_bound(budget, known)

@@ -32,7 +32,11 @@ def networks(draw, most=8, charges=(0.001, 0.004, 0.02)):
         traffic=Traffic(
             frames=draw(st.sampled_from([1, 1, 3])), control_bits=draw(st.sampled_from([0, 0, 100]))
         ),
-        **draw(st.sampled_from([{"sink": stops[0]}, {"sink": (25, 25)}])),
+        **draw(
+            st.sampled_from(
+                [{"sink": stops[0]}, {"sink": (25, 25)}, {"sink": stops}, {"tour": stops, "stay": 2}]
+            )
+        ),
         **draw(st.sampled_from(needs)),
     )
 
@@ -174,5 +178,5 @@ def test_a_run_is_judged_by_the_bound_that_binds_its_protocol(protocol, settings
 )
 def test_only_a_last_threshold_of_one_makes_everyone_lead(p, all_lead):
     result = wsnsim.simulate(Network([(0, 0)], energy=1000), protocol=Leach(p), max_rounds=50 * round(1 / p))
-    assert result._bound.routing.epochs == (round(1 / p), all_lead)
+    assert result._bound.rules.epochs == (round(1 / p), all_lead)
     assert (result.heads == 50) == all_lead

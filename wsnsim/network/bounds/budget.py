@@ -2,7 +2,7 @@
 
 import hashlib
 import pickle
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -41,6 +41,18 @@ class Budget:
         energy = network.energy * network.reachable(network.energy > 0)
         wanted = network.coverage, network.needed, network.degree, network.is_own_target
         return cls(network.points, to_sink, energy, network.costs, *wanted)
+
+    def with_gains(self, joules: np.ndarray) -> Self:
+        """As if those that start with a charge had these too."""
+        return self._with_same_hops(energy=self.energy + joules * (self.energy > 0))
+
+    def with_free_aggregation(self) -> Self:
+        return self._with_same_hops(costs=self.costs._replace(aggregation=0.0))
+
+    def _with_same_hops(self, **changes: Any) -> Self:
+        changed = replace(self, **changes)
+        vars(changed)["nearest_hop"] = self.nearest_hop
+        return changed
 
     @property
     def size(self) -> int:
