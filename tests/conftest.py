@@ -10,7 +10,7 @@ matplotlib.use("Agg")
 settings.register_profile("wsnsim", deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
 settings.load_profile("wsnsim")
 
-# These start processes, or compile a round loop for each protocol. `make test-slow` and CI run them.
+# These start processes, or compile a round loop for each protocol. `make.py test-slow` and CI run them.
 SLOW = (
     "tests/docs/test_examples.py::test_examples_run",
     "tests/experiments/test_lost_runs.py",

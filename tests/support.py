@@ -24,6 +24,8 @@ def shared_file(name):
 
 def run_command(*arguments, cwd=None, ranks=None, timeout=240):
     """The real `wsnsim` command in a process of its own, under mpiexec if `ranks` is given."""
+    if ranks and not Path(MPIEXEC).exists():
+        pytest.skip("needs the mpich wheel")
     launcher = [MPIEXEC, "-n", str(ranks)] if ranks else []
     command = [*launcher, WSNSIM, *map(str, arguments)]
     return subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=timeout)

@@ -1,7 +1,6 @@
 """`weighted-search`, against optima known by hand or found by enumeration."""
 
 import itertools
-import os
 import signal
 
 import numpy as np
@@ -102,7 +101,7 @@ def test_a_stop_at_once_still_gives_a_valid_schedule(energy):
 def test_ctrl_c_keeps_the_best_so_far():
     class Interrupted(WeightedSearch):
         def solve(self, problem, stop, rng):
-            os.kill(os.getpid(), signal.SIGINT)
+            signal.raise_signal(signal.SIGINT)
             return super().solve(problem, stop, rng)
 
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -25,8 +25,8 @@ def save_decisions(decisions: list[Decision], folder: Path) -> None:
     )
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        fronts.to_csv(folder / "mocadma-fronts.csv", index=False)
-        histories.to_csv(folder / "mocadma-history.csv", index=False)
+        fronts.to_csv(folder / "mocadma-fronts.csv", index=False, lineterminator="\n")
+        histories.to_csv(folder / "mocadma-history.csv", index=False, lineterminator="\n")
         if decisions:
             first, figure = decisions[0], Figure(figsize=FIGURE_SIZE, layout="constrained")
             draw_decision(first.round, first.front, first.history, figure)
