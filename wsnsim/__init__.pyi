@@ -45,3 +45,5 @@ from .scheduling.stopping import Stop as Stop
 from .scheduling.view import NetworkView as NetworkView
 
 __version__: str
+from .network.currents import CurrentsEnergy as CurrentsEnergy
+from .simulation.world import World as World
