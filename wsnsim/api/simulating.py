@@ -102,9 +102,12 @@ class Result(Presented, RunRecord):
 
         if self.network.is_own_target:
             deaths = {death.label: getattr(self, death.name) for death in DEATHS}
-            return draw_node_curves(self.curves, self._title, deaths, energy_unit(self.network), on_screen)
+            return draw_node_curves(
+                self.curves, self._title, deaths, energy_unit(self.network), on_screen, self._round_seconds
+            )
         lifetime = None if self.cut_short else self.lifetime
-        return draw_curves(self.curves, self.policy, self._title, self.network.required, lifetime, on_screen)
+        shown = self.curves, self.policy, self._title, self.network.required, lifetime, on_screen
+        return draw_curves(*shown, energy_unit(self.network) if self.harvested else None, self._round_seconds)
 
     def _draw_map(self, on_screen: bool = False) -> "Figure":
         from wsnsim.reporting.network_map import draw_map

@@ -91,7 +91,10 @@ def _events(result: Result) -> dict[str, str]:
     if result.revivals:
         events["revivals"] = f"{result.revivals:,}"
     if result.harvested:
-        amounts = {name: f"{amount:,.6g}" for name, amount in result.energy_balance.items()}
+        amounts = {
+            name: f"{one:,.0f}" if one >= 1e5 else f"{one:,.6g}"
+            for name, one in result.energy_balance.items()
+        }
         events[f"energy ({energy_unit(result.network)})"] = (
             "{first_charge} at first + {harvested} harvested = "
             "{left} left + {spent} spent + {spilled} spilled"

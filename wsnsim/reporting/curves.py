@@ -5,15 +5,29 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from wsnsim.reporting.style import line_style, new_figure, plain, tidy
+from wsnsim.reporting.style import THOUSANDS, add_days, line_style, new_figure, plain, tidy
 
 
 def draw_curves(
-    curves: pd.DataFrame, label: str, title: str, required: float, lifetime: int | None, on_screen: bool
+    curves: pd.DataFrame,
+    label: str,
+    title: str,
+    required: float,
+    lifetime: int | None,
+    on_screen: bool,
+    energy_unit: str | None = None,
+    round_seconds: float | None = None,
 ) -> Figure:
-    """`curves` has the columns round, coverage and alive."""
-    figure = new_figure(10, 4, on_screen)
-    coverage, alive = figure.subplots(1, 2, sharex=True)
+    """`curves` has the columns round, coverage, alive and energy. The last is drawn if it has a unit."""
+    figure = new_figure(13 if energy_unit else 10, 4, on_screen)
+    coverage, alive, *others = panels = figure.subplots(1, 3 if energy_unit else 2, sharex=True)
+    for energy in others:
+        energy.plot(curves["round"], curves["energy"], **line_style(0) | {"linewidth": 0.8})
+        tidy(energy, "Round", f"Energy in all batteries ({energy_unit})")
+        energy.set_ylim(bottom=0)
+        energy.yaxis.set_major_formatter(THOUSANDS)
+    for axes in panels:
+        add_days(axes, round_seconds)
     # Round r runs from time r - 1 to r.
     time = np.append(0, curves["round"])
     shares = np.append(curves["coverage"].iloc[:1].sum(), curves["coverage"])

@@ -6,11 +6,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from wsnsim.reporting.style import COLOURS, DASHES, new_figure, plain, tidy
+from wsnsim.reporting.style import COLOURS, DASHES, THOUSANDS, add_days, new_figure, plain, tidy
 
 
 def draw_node_curves(
-    curves: pd.DataFrame, title: str, deaths: Mapping[str, int | None], energy_unit: str, on_screen: bool
+    curves: pd.DataFrame,
+    title: str,
+    deaths: Mapping[str, int | None],
+    energy_unit: str,
+    on_screen: bool,
+    round_seconds: float | None = None,
 ) -> Figure:
     """`deaths` are rounds by name, and are marked where the run reached them."""
     figure = new_figure(10, 6.4, on_screen)
@@ -32,8 +37,10 @@ def draw_node_curves(
         axes.yaxis.set_major_locator(
             MaxNLocator(nbins=6, integer=values.name != "energy", steps=(1, 2, 5, 10))
         )
-        axes.yaxis.set_major_formatter("{x:,.10g}")
+        axes.yaxis.set_major_formatter(THOUSANDS)
         axes.tick_params(labelbottom=True)
+    for top in figure.axes[:2]:
+        add_days(top, round_seconds)
     figure.suptitle(plain(title))
     if (key := axes.get_legend_handles_labels())[0]:
         figure.legend(*key, loc="outside lower center", ncols=3, frameon=False, handlelength=3)

@@ -4,7 +4,9 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
+
+from wsnsim.experiments.units import in_days
 
 # Okabe and Ito's palette for colour-blind readers, then wine and grey. Dashes do its job in greyscale.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#808080")
@@ -13,6 +15,7 @@ DASHES: tuple[Any, ...] = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), 
 FILLS = ("#77AADD", "#EE8866", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#DDDDDD", "#AAAA00")
 MARKERS = ("o", "s", "^", "D", "v", "X", "P", "*", "<", ">")
 DEATH_FILLS = ("#2B6CA3", "#8FBBDD", "#EEF4FA")  # the first, half and last: dark to light, for greyscale
+THOUSANDS = "{x:,.10g}"
 
 
 def new_figure(width: float, height: float, on_screen: bool = False) -> Figure:
@@ -43,8 +46,16 @@ def tidy(axes: Axes, x_label: str, y_label: str) -> None:
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.set_xlim(left=0)
     axes.xaxis.set_major_locator(MaxNLocator(nbins=6, integer=True))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axes.xaxis.set_major_formatter(THOUSANDS)
     light_frame(axes, "both")
+
+
+def add_days(axes: Axes, round_seconds: float | None) -> None:
+    """A scale of days above one of rounds, if their length is known."""
+    if (day := in_days(1, round_seconds)) is not None:
+        top = axes.secondary_xaxis("top", functions=(lambda rounds: rounds * day, lambda days: days / day))
+        top.set_xlabel("Day")
+        top.xaxis.set_major_formatter(THOUSANDS)
 
 
 def light_frame(axes: Axes, grid: Any) -> None:

@@ -28,10 +28,11 @@ class Effects:
     def fail(self, mask: np.ndarray) -> None:
         state = self.state
         living = np.flatnonzero(mask & state.nodes.alive)
-        self._record("fail", np.flatnonzero(mask & (state.nodes.alive | state.revivable)))
-        state.fail(mask)
-        if living.size:
+        if (broken := np.flatnonzero(mask & (state.nodes.alive | state.revivable))).size:
+            self._record("fail", broken)
+            state.fail(mask)
             self.latest_failure_round = state.rounds + 1
+        if living.size:
             self._unheard.append((state.rounds + 1 + self._delay, living))
 
     def charge(self, process: str, mask: np.ndarray, amounts: np.ndarray) -> None:

@@ -156,7 +156,7 @@ class Run:
         for activation in self._history.steps(network.size):
             if twin.ending is None:
                 twin.step(activation)
-        if twin._marks() != self._marks():
+        if twin.marks() != self.marks():
             names = " or ".join(f"'{name}'" for name, _ in processes)
             raise InputError(
                 f"This run cannot be copied: that means playing it again, and it then went otherwise. "
@@ -164,7 +164,7 @@ class Run:
             )
         return twin
 
-    def _marks(self) -> tuple[object, ...]:
+    def marks(self) -> tuple[object, ...]:
         """What two runs share if the same has happened in both."""
         state, world = self.state, self._world
         arrays = state.curves, state.ledger.energy, state.failure_round, state.view.harvested

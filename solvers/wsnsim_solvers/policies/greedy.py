@@ -21,6 +21,5 @@ class Greedy:
         with np.errstate(divide="ignore"):
             prices = 1 / (network.energy * network.reachable)
         awake = cheap_cover(network.coverage, prices, network.initial.required, network.initial.degree)
-        deployed = network.initial
-        drain = (deployed.direct_cost[awake] / deployed.energy[awake]).max(initial=0)
+        drain = (network.current.direct_cost[awake] / network.capacity[awake]).max(initial=0)
         return Activation(awake, max(1, int(self.hold / drain)) if drain else None, until_death=True)

@@ -91,7 +91,12 @@ def probe_until(
         state.probes[sensor] = 0
         if not alive[sensor]:
             state.working[sensor], state.wakes_at[sensor] = False, math.inf
-        elif state.wakes_at[sensor] <= now:
+            continue
+        if (
+            state.wakes_at[sensor] == math.inf and not state.working[sensor]
+        ):  # it has revived, and probes at once
+            state.wakes_at[sensor] = now
+        if state.wakes_at[sensor] <= now:
             state.due[count] = sensor
             count += 1
     heap = state.due[:count]

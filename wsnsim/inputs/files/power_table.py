@@ -80,6 +80,8 @@ class _Header(ColumnChoice):
 
 def _role_of(name: str) -> str | None:
     stem, unit = split_unit(name)
+    if looks_numeric(name):
+        return None
     if folded(unit) in _PER_AREA:
         return "irradiance"
     for role, pattern in _NAMES.items():

@@ -12,11 +12,10 @@ from wsnsim.experiments.comparison.findings import CaseFindings, Findings
 from wsnsim.experiments.comparison.measures import Measure
 from wsnsim.experiments.findings import Row
 from wsnsim.reporting.comparison import wording
-from wsnsim.reporting.style import MARKERS, line_style, plain, tidy
+from wsnsim.reporting.style import MARKERS, THOUSANDS, line_style, plain, tidy
 
 MOST_DRAWN_ROUNDS = 600
 ROUND_STEPS = (1, 2, 5, 10)
-THOUSANDS = "{x:,.10g}"
 WIDE, NARROW = 30, 22  # characters to a line of a name
 _THIN = {"linewidth": 1, "markersize": 3.8, "markeredgewidth": 0.7}
 

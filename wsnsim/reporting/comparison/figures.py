@@ -9,13 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from wsnsim.experiments.comparison.findings import Findings
-from wsnsim.experiments.comparison.measures import Measure
+from wsnsim.experiments.comparison.measures import LIFETIME_DAYS, Measure
 from wsnsim.experiments.comparison.sweep import describe
 from wsnsim.experiments.comparison.tables import known_value
 from wsnsim.reporting.comparison import numbers, wording
 from wsnsim.reporting.comparison.drawing import (
     ROUND_STEPS,
-    THOUSANDS,
     case_label,
     case_style,
     error_bar,
@@ -23,7 +22,7 @@ from wsnsim.reporting.comparison.drawing import (
     wrapped,
 )
 from wsnsim.reporting.comparison.sweeps import Slice, slices, statistics_along
-from wsnsim.reporting.style import COLOURS, FILLS, light_frame, new_figure, plain
+from wsnsim.reporting.style import COLOURS, FILLS, THOUSANDS, light_frame, new_figure, plain
 
 MOST_DRAWN_RUNS = 100
 _HATCHES = ("", "////", "....", "\\\\\\\\", "xxxx", "||||", "----", "oo", "++")
@@ -47,6 +46,7 @@ def draw_mean_curves(findings: Findings, point: int = 0, on_screen: bool = False
 def draw_ranking(findings: Findings) -> Figure:
     """A panel for the figure that ranks, and one for each beside it that has no figure of its own."""
     measures = [findings.measure] if findings.plan.without_radius else findings.headline
+    measures = [shown for shown in measures if shown != LIFETIME_DAYS or shown == findings.measure]
     figure, panels = _bar_chart(findings, [wording.axis_label(findings, m) for m in measures])
     for axes, measure in zip(panels, measures, strict=True):
         _draw_bars(axes, findings, measure)

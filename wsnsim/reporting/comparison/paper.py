@@ -16,12 +16,11 @@ from wsnsim.reporting.comparison import numbers, wording
 from wsnsim.reporting.comparison.drawing import (
     NARROW,
     ROUND_STEPS,
-    THOUSANDS,
     case_label,
     error_bar,
     plot_means,
 )
-from wsnsim.reporting.style import DEATH_FILLS, light_frame, new_figure, plain
+from wsnsim.reporting.style import DEATH_FILLS, THOUSANDS, light_frame, new_figure, plain
 
 COLUMN_WIDTH = 3.5  # inches
 PRINT, SMALL_PRINT = 8, 7  # points

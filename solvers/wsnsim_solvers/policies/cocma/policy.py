@@ -39,9 +39,12 @@ class Cocma:
             self._awake, changed = self._first_cover(network, rng), True
         else:
             failed = np.flatnonzero(self._awake & ~network.reachable)
-            self._awake[failed], changed = False, len(failed) > 0
-            for sensor in failed.tolist():
+            # The paper has no sensor come back. Here one that does is a cue to repair the holes around it.
+            returned = np.flatnonzero(network.reachable & ~self._usable)
+            self._awake[failed], changed = False, len(failed) + len(returned) > 0
+            for sensor in (*failed.tolist(), *returned.tolist()):
                 self._awake[self._replacements(network, sensor)] = True
+        self._usable = network.reachable.copy()
         # With a radio range, a sleeping relay's death can cut an awake sensor off, so look every round.
         rounds = 1 if network.initial.radio_range is not None and self._awake.any() else None
         return Activation(self._awake.copy(), rounds, until_death=True, reports=changed, broadcast=changed)
