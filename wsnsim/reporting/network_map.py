@@ -23,6 +23,7 @@ MOST_SENSORS_DRAWN = 20_000
 MOST_OUTLINES_DRAWN = 500
 # Pale, so that holes and sensors stand out on it.
 GROUND_COLOURS = LinearSegmentedColormap.from_list("ground", ["#FFFFFF", "#B4BFA8"])
+OUTSIDE_ON_GROUND = "#9A98B0"
 GROUND_SAMPLES = 200
 
 
@@ -90,7 +91,8 @@ def draw_ground(axes: Axes, network: Network, sensors: np.ndarray) -> None:
     if isinstance(elements, Cells):
         outside = ~elements.on_grid(np.ones(elements.count, bool))
         why = "never sensed" if network.area_is_sensed else "outside"
-        _shade(axes, elements, outside, OUTSIDE_COLOUR, f"{why}, not counted", border)
+        colour = OUTSIDE_COLOUR if network.terrain is None else OUTSIDE_ON_GROUND
+        _shade(axes, elements, outside, colour, f"{why}, not counted", border)
         _shade(axes, elements, elements.on_grid(holes), HOLE_COLOUR, "uncovered", border)
     elif network.is_own_target:
         if (absent := holes & (network.energy > 0)).any():
