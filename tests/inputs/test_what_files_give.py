@@ -73,6 +73,6 @@ def test_a_file_of_batteries_without_positions_goes_with_a_table(tmp_path):
     }
     tables = {"sensors": {"file": "nodes.csv"}, "coverage": {"table": "table.csv"}}
     scenario = scenario_with(tmp_path, files, tables)
-    result = wsnsim.simulate(scenario, "all-on")
+    result = wsnsim.simulate(scenario)
     assert (result.lifetime, result.upper_bound, result.network.ids) == (4, 6, ("c", "a", "b", "idle"))
     assert Scenario(scenario.to_dict()).network().upper_bound == 6

@@ -18,7 +18,7 @@ ROWS = [(6, 7), (20, 8), (33, 7), (7, 22), (20, 23)]
 def first_round(scenario, protocol):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return wsnsim.simulate(scenario, "all-on", protocol, max_rounds=1)
+        return wsnsim.simulate(scenario, protocol=protocol, max_rounds=1)
 
 
 def write_layout(path, rows, **columns):
