@@ -33,7 +33,7 @@ def test_with_heights_on_one_side_only_the_plan_decides():
 
 def test_the_radius_advised_reaches_a_target_overhead():
     network = Network([(0, 0, 0)], radius=6, targets=[(3, 4, 12)])
-    assert "raise sensors.radius to 13;" in explain_shortfall(network)
+    assert "raise sensors.radius to 13." in explain_shortfall(network)
 
 
 @pytest.mark.parametrize("targets", ["targets.csv", [[3, 4, 12]]])

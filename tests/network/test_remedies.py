@@ -15,6 +15,10 @@ FIELD = {"width": 40, "height": 30}
 ROWS = [(6, 7), (20, 8), (33, 7), (7, 22), (20, 23)]
 
 
+def sink_at(x, reach, radius=12):
+    return {"sink.position": [x, 15], "sensors.radio_range": reach, "sensors.radius": radius}
+
+
 def first_round(scenario, protocol):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -63,16 +67,16 @@ def follow(remedy, result, folder):
         ({"sensors.model": "sector", "sensors.heading": 0}, "direct", "area outline required"),
         ({"coverage.area": [[0, 0], [40, 0], [40, 20], [0, 30]]}, "direct", "radius sensor area required"),
         ({"coverage.targets": [[6, 8], [39, 29]]}, "direct", "radius sensor area outline required"),
-        ({"sensors.radius": 18, "sensors.energy": [1, 1, 0, 1, 1]}, "direct", "energy radius sensor area outline required"),
+        ({"sensors.radius": 18, "sensors.energy": 0}, "direct", "energy"),
         # The sink reaches the two in the west. Through them it could reach more, so "sensed" would not do.
-        ({"sink.position": [0, 15], "sensors.radio_range": 16}, "direct", "radius outline required"),
-        ({"sink.position": [0, 15], "sensors.radio_range": 16, "sensors.radius": 22}, "direct", "radio_range radius outline required"),
-        ({"sink.position": [-40, 15], "sensors.radio_range": 19, "sensors.radius": 22}, "direct", "radio_range position"),
-        ({"sink.position": [-40, 15], "sensors.radio_range": 19}, "direct", "radius+radio_range"),
+        (sink_at(0, reach=16), "direct", "radius outline required"),
+        (sink_at(0, reach=16, radius=22), "direct", "radio_range position radius outline required"),
+        (sink_at(-40, reach=19, radius=22), "direct", "radio_range position"),
+        (sink_at(-40, reach=19), "direct", "radius+radio_range"),
         # With no head elected, the two hops that LEACH could take are not there.
-        ({"sink.position": [0, 15], "sensors.radio_range": 27, "sensors.radius": None}, "leach,p=0.001", "radio_range position required"),
+        (sink_at(0, reach=27, radius=None), "leach,p=0.001", "radio_range position required"),
     ],
-)  # fmt: skip
+)
 def test_each_remedy_gives_a_lifetime(tmp_path, settings, protocol, kinds):
     tables = {"field": FIELD, "sensors": {"file": write_layout(tmp_path / "nodes.csv", ROWS), "radius": 12}}
     followed = follow_all(Scenario(tables).with_settings(settings), protocol, tmp_path)

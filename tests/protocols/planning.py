@@ -3,6 +3,7 @@
 import numpy as np
 
 from wsnsim import Network, NetworkView
+from wsnsim.network.whereabouts import Whereabouts
 from wsnsim.scheduling.view import move_to_round
 
 
@@ -18,7 +19,8 @@ class Rounds:
     def __init__(self, protocol, network, seed=0):
         self.protocol, self.rng, self.played = protocol, np.random.default_rng(seed), 0
         self.energy, self.alive = network.energy.copy(), network.energy > 0
-        self.view = NetworkView(network, self.energy, self.alive)
+        self.whereabouts = Whereabouts(network)
+        self.view = NetworkView(network, self.energy, self.alive, whereabouts=self.whereabouts)
 
     def kill(self, sensors):
         self.energy[sensors], self.alive[sensors] = 0, False

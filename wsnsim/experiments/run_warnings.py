@@ -31,6 +31,8 @@ def run_warnings(
     found, network = [], outcome.network
     if outcome.lifetime == 0 and not outcome.cut_short:
         found += _why_no_lifetime(network, most_hops, conditions.relays, routed)
+        if outcome.revivals.any() and (share := outcome.covered_share):
+            found.append(f"The lifetime counts from round 1. As sensors revived, {share:.2%} of rounds were covered.")
     found += _out_of_range(outcome, conditions.relays) + _lost_data(outcome, conditions)
     if conditions.trace and outcome.trace:
         first, last = conditions.trace
@@ -42,6 +44,8 @@ def run_warnings(
     so = ", so the lifetime is only a lower limit" if outcome.cut_short else ""
     if outcome.ending == Ending.MAX_ROUNDS:
         found.append(f"The run was stopped at run.max_rounds = {outcome.rounds:,}{so}.")
+        if outcome.harvested.any() and (share := outcome.covered_share) is not None:
+            found[-1] += f" {share:.2%} of them were covered. Set run.horizon to say how long to watch."
     elif outcome.ending == Ending.STALLED:
         found.append(
             f"The run would never end: it was stopped after {STALL_ROUNDS:,} rounds that cost nothing{so}."
@@ -69,6 +73,8 @@ def _out_of_range(outcome: Outcome, relays: bool) -> list[str]:
     """Where the user chose no range, or chose it with the first stop in mind, an early end is a surprise."""
     network, first_death = outcome.network, outcome.nth_death(1) or outcome.rounds + 1
     if network.radio_range is None or outcome.cut_short or not 0 < outcome.lifetime < first_death:
+        return []
+    if outcome.moved_by_process:
         return []
     ended = f"The lifetime ended after round {outcome.lifetime:,}, before any battery did"
     there = network

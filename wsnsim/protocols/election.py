@@ -72,12 +72,12 @@ class Election:
 
     def plan(self, network: NetworkView, awake: np.ndarray, rng: np.random.Generator) -> RoundPlan:
         """One round's plan, for plug-ins that build on this protocol."""
-        deployed = network.initial
-        awake = sensor_mask(awake, deployed.size) & network.alive
-        nodes = Nodes(deployed.radio_points, network.energy.copy(), network.alive.copy(), awake)
-        ballot, plan = self.new_ballot(deployed), self.new_plan(deployed)
+        now = network.current
+        awake = sensor_mask(awake, now.size) & network.alive
+        nodes = Nodes(now.radio_points, network.energy.copy(), network.alive.copy(), awake)
+        ballot, plan = self.new_ballot(now), self.new_plan(now)
         count_votes(self(network, read_only(awake), rng), ballot)
-        require_awake(form_clusters(ballot, nodes, deployed.costs, plan), nodes)
+        require_awake(form_clusters(ballot, nodes, now.costs, plan), nodes)
         return as_written(plan)
 
     def new_ballot(self, network: Network) -> Ballot:

@@ -37,7 +37,7 @@ class CompiledProtocol(ABC):
     most_hops: int | None = None
     fuses = True
     messages_per_sensor = 0
-    _run: tuple[NetworkView, Any] | None = None
+    _run: tuple[NetworkView, Any, Network] | None = None  # its view, memory, and the sinks' places in that
 
     @abstractmethod
     def new_memory(self, network: Network) -> Any:
@@ -52,19 +52,18 @@ class CompiledProtocol(ABC):
 
     def plan(self, network: NetworkView, awake: np.ndarray, rng: np.random.Generator) -> RoundPlan:
         """One round's plan, for plug-ins that build on this protocol."""
-        deployed = network.initial
         if self._run is None or self._run[0] is not network:
-            self._run = network, self.new_memory(deployed)
-        living_awake = sensor_mask(awake, deployed.size) & network.alive
+            self._run = network, self.new_memory(network.initial), network.initial
+        (_, memory, planned_for), now = self._run, network.current
+        if now is not planned_for:
+            self.follow_sink(memory, now)
+            self._run = network, memory, now
+        living_awake = sensor_mask(awake, now.size) & network.alive
         nodes = Nodes(
-            deployed.radio_points,
-            network.energy.copy(),
-            network.alive.copy(),
-            living_awake,
-            signal_of(network),
+            now.radio_points, network.energy.copy(), network.alive.copy(), living_awake, signal_of(network)
         )
-        plan = self.new_plan(deployed)
-        type(self).planner(self._run[1], nodes, deployed.costs, network.round, plan, rng)
+        plan = self.new_plan(now)
+        type(self).planner(memory, nodes, now.costs, network.round, plan, rng)
         return as_written(plan)
 
 

@@ -13,7 +13,7 @@ class Snapshot(NamedTuple):
     awake: np.ndarray
     next_hop: np.ndarray
     fuses: np.ndarray
-    sinks: np.ndarray | None = None  # rows of x, y, z
+    sinks: np.ndarray  # rows of x, y, z
 
 
 class Film:

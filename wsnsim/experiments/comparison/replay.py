@@ -31,18 +31,9 @@ def replay_of(film: Film, outcome: Outcome, ended: bool) -> tuple[dict[str, Any]
     shown = _sample(network.size)
     place = np.full(network.size + 2, NO_ROUTE, np.int16)  # also indexed by SINK and NO_ROUTE
     place[shown], place[SINK] = np.arange(len(shown)), SINK
-    played = [
-        s._replace(sinks=network.sink_points) if s.sinks is None else s
-        for s in film.snapshots
-        if s.round <= outcome.rounds
-    ]
-    frames = [(s, outcome.curves[s.round - 1, COVERAGE]) for s in played]
+    frames = [(s, outcome.curves[s.round - 1, COVERAGE]) for s in film.snapshots if s.round <= outcome.rounds]
     if ended:
-        nobody, unlinked = np.zeros(network.size, bool), np.full(network.size, NO_ROUTE)
-        left, sinks = outcome.death_round == STILL_ALIVE, network.sink_points.copy()
-        for _, which, *point in getattr(outcome, "sink_moves", ()):
-            sinks[int(which)] = point
-        frames.append((Snapshot(outcome.rounds + 1, left, nobody, unlinked, nobody, sinks), 0.0))
+        frames.append((_what_was_left(outcome), 0.0))
     states, hops, holes, figures = [], [], [], []
     for (round_number, alive, awake, next_hop, fuses, sinks), coverage in frames:
         states.append(np.select([~alive, fuses, awake], [DEAD, HEAD, AWAKE], ASLEEP)[shown])
@@ -81,6 +72,15 @@ def replay_of(film: Film, outcome: Outcome, ended: bool) -> tuple[dict[str, Any]
             np.float32
         )
     return values, arrays
+
+
+def _what_was_left(outcome: Outcome) -> Snapshot:
+    network = outcome.network
+    nobody, unlinked = np.zeros(network.size, bool), np.full(network.size, NO_ROUTE)
+    has_returned = (outcome.revivals > 0) & (outcome.residual_energy > 0) & ~outcome.failed
+    alive, sinks = (outcome.death_round == STILL_ALIVE) | has_returned, network.sink_points.copy()
+    sinks[outcome.sink_moves[:, 1].astype(int)] = outcome.sink_moves[:, 2:]  # the last move of each stands
+    return Snapshot(outcome.rounds + 1, alive, nobody, unlinked, nobody, sinks)
 
 
 def _sink_codes(network: Network, sinks: np.ndarray) -> np.ndarray:
