@@ -67,7 +67,7 @@ def follow(remedy, result, folder):
         ({"sensors.model": "sector", "sensors.heading": 0}, "direct", "area outline required"),
         ({"coverage.area": [[0, 0], [40, 0], [40, 20], [0, 30]]}, "direct", "radius sensor area required"),
         ({"coverage.targets": [[6, 8], [39, 29]]}, "direct", "radius sensor area outline required"),
-        ({"sensors.radius": 18, "sensors.energy": 0}, "direct", "energy"),
+        ({"sensors.radius": 22, "sensors.energy": 0}, "direct", "energy"),
         # The sink reaches the two in the west. Through them it could reach more, so "sensed" would not do.
         (sink_at(0, reach=16), "direct", "radius outline required"),
         (sink_at(0, reach=16, radius=22), "direct", "radio_range position radius outline required"),

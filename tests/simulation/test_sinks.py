@@ -46,8 +46,8 @@ def test_the_graph_has_one_node_for_all_sinks():
 
 
 def test_a_graphml_file_has_a_node_for_each_sink(play, tmp_path):
-    play(Network(LINE, sink=ENDS), max_rounds=1).save(tmp_path, formats=["graphml"])
-    graph = networkx.read_graphml(next(tmp_path.glob("*.graphml")))
+    play(Network(LINE, sink=ENDS), max_rounds=1).save_graphml(tmp_path / "links.graphml")
+    graph = networkx.read_graphml(tmp_path / "links.graphml")
     assert (set(graph["sink0"]), set(graph["sink1"]), graph.nodes["sink1"]["x"]) == ({"0"}, {"1", "2"}, 80)
 
 

@@ -32,7 +32,9 @@ def run_warnings(
     if outcome.lifetime == 0 and not outcome.cut_short:
         found += _why_no_lifetime(network, most_hops, conditions.relays, routed)
         if outcome.revivals.any() and (share := outcome.covered_share):
-            found.append(f"The lifetime counts from round 1. As sensors revived, {share:.2%} of rounds were covered.")
+            found.append(
+                f"The lifetime counts from round 1. As sensors revived, {share:.2%} of rounds were covered."
+            )
     found += _out_of_range(outcome, conditions.relays) + _lost_data(outcome, conditions)
     if conditions.trace and outcome.trace:
         first, last = conditions.trace
