@@ -6,7 +6,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from wsnsim.errors import InputError
+from wsnsim.errors import InputError, WsnsimWarning
 from wsnsim.inputs.files import limits, read_layout, read_terrain
 
 HEIGHTS = np.array([[10, 20, 30], [40, 50, -1]], np.int16)
@@ -66,6 +66,12 @@ def test_a_grid_in_degrees_lies_under_sensors_in_degrees(saved):
         read_terrain(path)
     with pytest.raises(InputError, match="does not say where on Earth"):
         read_terrain(saved(geotiff()), layout.projection)
+
+
+def test_a_grid_in_feet_must_give_the_unit_of_its_heights(saved):
+    projection = read_layout(saved("lat,lon\n33.5,-112")).projection
+    with pytest.warns(WsnsimWarning, match="does not give the unit of its heights"):
+        read_terrain(saved(geotiff(corner=(700_000, 900_000), keys={3072: 2223})), projection)
 
 
 @pytest.mark.parametrize(

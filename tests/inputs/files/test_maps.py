@@ -9,7 +9,7 @@ import pytest
 import shapefile
 from pyproj import CRS
 
-from wsnsim.errors import InputError
+from wsnsim.errors import InputError, WsnsimWarning
 from wsnsim.inputs.files import companion_files, read_area, read_layout
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -104,6 +104,13 @@ def test_kml_points_beside_an_outline(saved, pack):
 def test_only_an_absolute_kml_altitude_is_a_height(saved):
     text = kml(pins(DEGREES, mode="<altitudeMode>absolute</altitudeMode>"))
     assert read_layout(saved(text), section="coverage").z.tolist() == [12] * 3
+    assert read_layout(saved(kml(pins(DEGREES))), columns={"z": "altitude"}).z.tolist() == [12] * 3
+
+
+def test_a_grid_in_feet_becomes_metres_with_a_warning_about_heights(saved):
+    with pytest.warns(WsnsimWarning, match="heights are taken as metres"):
+        layout = read_layout(saved(points([(700_000, 900_000, 9), (700_000, 901_000, 9)], 2223)))
+    np.testing.assert_allclose(layout.positions[1], [0, 304.8], atol=0.05)
 
 
 def test_kml_folders_tell_sensors_targets_and_sinks_apart(saved):

@@ -121,6 +121,19 @@ def test_a_last_sensor_is_not_mistaken_for_the_sink(workspace, variables, count)
     assert read_layout(workspace(variables)).count == count
 
 
+def test_cluster_heads_at_the_ends_are_not_sinks(workspace):
+    elements = nodes(points=[[index, index**2] for index in range(7)], E=1, head=2, distance=3)
+    for head in (0, 3, 6):
+        del elements[head]["head"], elements[head]["distance"]
+    assert read_layout(workspace({"S": struct_array(*elements)})).count == 7
+
+
+def test_the_nodes_as_targets_and_a_single_target(workspace):
+    assert read_layout(workspace({"S": LEACH}), section="coverage").positions.tolist() == POINTS
+    path = workspace({"S": LEACH, "target_x": 25, "target_y": 110, "sink": STATED})
+    assert read_layout(path, section="coverage").positions.tolist() == [SINK]
+
+
 def test_doubts_about_the_sink_are_voiced(workspace):
     with pytest.warns(WsnsimWarning, match="n is 3, but all 4 elements"):
         assert read_layout(workspace({"S": struct_array(*nodes()), "n": 3})).count == 4

@@ -31,7 +31,7 @@ GATEWAYS = placed("**.loRaGW[{i}].**.initial{X} = {value}km", [[0.5, 0], [0, 0.2
         placed("**.node[{i}].mobility.{x} = {value}"),
         placed("Field.sensor{i}.mobility.initial{X} = {value}m"),
         placed("*.cluster[0].node[{i}].mobility.initial{X} = {value}m"),
-        f"{INET}*.host[0].mobility.initialX = 999m",
+        f"{INET}*.host[0].mobility.initialX = 999m\nField.*.mobility.initialX = 5m",
         f"*.numHosts = 3\n{INET}*.host[3].mobility.initialX = 9m\n*.host[3].mobility.initialY = 9m",
         INET.replace("[2].mobility.initialY", "[2..].mobility.initialY"),
     ],

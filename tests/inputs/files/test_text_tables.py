@@ -144,8 +144,9 @@ def test_long_rows_are_axes(saved, text, columns):
     assert read_layout(path, columns=columns).positions.tolist() == [[x, 10 - x] for x in range(1, 10)]
 
 
-def test_a_lone_count_of_the_rows_is_skipped(saved):
-    layout = read_layout(saved("3\n1 2\n3 4\n5 6"))
+@pytest.mark.parametrize("first", ["3", "100 100 3"])
+def test_a_line_that_can_only_count_the_rows_is_skipped(saved, first):
+    layout = read_layout(saved(f"{first}\n1 2\n3 4\n5 6"))
     assert (layout.count, "skipped as the count" in layout.description) == (3, True)
 
 

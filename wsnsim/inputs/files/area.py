@@ -7,8 +7,8 @@ import numpy as np
 
 from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits
-from wsnsim.inputs.files.features import Features
 from wsnsim.inputs.files.formats import read_features
+from wsnsim.inputs.files.maps.features import Features
 from wsnsim.inputs.files.positions import could_be_degrees
 from wsnsim.inputs.files.projection import Projection
 from wsnsim.inputs.files.reference_systems import WGS84, convert, keeps_distances, title_of
@@ -102,7 +102,7 @@ def _system(features: Features, corners: np.ndarray, projection: Projection | No
         np.linalg.norm(projection.from_system(points, crs) - projection.centre, axis=1).max()
         for points in (corners, corners[:, ::-1])
     )
-    if 20 * swapped < distance or (swapped <= limits.MAX_PROJECTED_METRES and not np.isfinite(distance)):
+    if swapped <= limits.MAX_PROJECTED_METRES and not distance <= 20 * swapped:
         order = "longitude, then latitude" if crs == WGS84 else "east, then north"
         raise InputError(
             f"{source} has its axes swapped: {example} is far from the sensors, and "

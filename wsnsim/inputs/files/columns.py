@@ -1,9 +1,9 @@
 """Which column plays which role: by the scenario's `columns`, by the format, or by the header."""
 
-import json
 from collections.abc import Mapping, Sequence
 
 from wsnsim.errors import InputError, suggest
+from wsnsim.inputs.files.column_contents import advise_on_columns, holds_numbers, holds_pairs
 from wsnsim.inputs.files.headers import folded, id_rank, role_of, split_unit
 from wsnsim.inputs.files.numbers import looks_numeric, split_pair
 from wsnsim.inputs.files.parts import PartChoice, as_toml
@@ -156,7 +156,7 @@ class ColumnChoice:
         found: dict[str, list[int]] = {}
         for column, name in enumerate(table.names):
             role = role_of(name)
-            if role == "pair" and not _holds_pairs(table, column):
+            if role == "pair" and not holds_pairs(table, column):
                 continue
             if role:
                 found.setdefault(role, []).append(column)
@@ -208,7 +208,7 @@ class ColumnChoice:
             for column, cells in enumerate(table.columns)
             if column not in chosen.values() and any(str(cell).strip() for cell in cells)
         ]
-        numeric = [at for at in free if _holds_numbers(table, at)]
+        numeric = [at for at in free if holds_numbers(table, at)]
         if len(free) == 2 and numeric:
             numeric = free
         words = [column for column in free if column not in numeric]
@@ -222,54 +222,14 @@ class ColumnChoice:
                 f"{self.setting} gives {' and '.join(sorted(position))} for {table.source}. "
                 "A position needs x and y, or latitude and longitude, or one of xy, latlon and lonlat."
             )
+        advice = advise_on_columns(table, self.setting, self.advice_with)
         if table.names:
             return InputError(
                 f"{table.source} has no columns named x and y, or latitude and longitude; it has "
-                f"{listed([quoted(name) for name in table.names])}. {self._advice_on_columns(table)}"
+                f"{listed([quoted(name) for name in table.names])}. {advice}"
             )
         return InputError(
             f"{table.source} has {counted(len(table.columns), 'column')} and no header, so the position in "
             f"{quoted(' | '.join(table.cells(0)))} ({table.place(0)}) is not certain. "
-            f"{self._advice_on_columns(table)}"
+            f"{advice}"
         )
-
-    def _advice_on_columns(self, table: Table) -> str:
-        """Settings that fit what the columns hold."""
-        everything, names = range(len(table.columns)), table.names or []
-        keys: list[str | int] = [
-            names[at] if names and names[at] and names.count(names[at]) == 1 else at + 1 for at in everything
-        ]
-        if pairs := [at for at in everything if _holds_pairs(table, at)]:
-            options = [self.advice_with({role: keys[pairs[0]]}) for role in ("xy", "latlon", "lonlat")]
-            return f"{table.label(pairs[0])} holds pairs. Say what they are: {' or '.join(options)}."
-        numeric = [
-            at for at in everything if _holds_numbers(table, at) and not (names and role_of(names[at]))
-        ]
-        named = {role: at for at in everything if names and (role := role_of(names[at])) in ("x", "y")}
-        if len(numeric) + len(named) < 2:
-            return "Give each row two numbers, in columns headed x and y."
-        if names:
-            if len(numeric) + len(named) > 2 and _counts_rows(table, numeric[0]):
-                numeric = numeric[1:]
-            guess = {role: keys[named[role] if role in named else numeric.pop(0)] for role in "xy"}
-            return f"Say which they are, for example with {self.advice_with(guess)}."
-        start = numeric[0]
-        orders = [["id", "x", "y"], ["x", "y", "z"]] if len(numeric) > 2 and not start else [["x", "y"]]
-        options = [json.dumps(["skip"] * start + order) for order in orders]
-        if numeric[1] != start + 1 or (len(orders) > 1 and numeric[2] != 2):
-            options = [f"{{x = {numeric[-2] + 1}, y = {numeric[-1] + 1}}}"]
-        sideways = " If one row is x and the other y, start them with x and y." if len(table) == 2 else ""
-        return f"Add a header, or set {self.setting}, for example to {' or '.join(options)}.{sideways}"
-
-
-def _holds_pairs(table: Table, column: int) -> bool:
-    return any(split_pair(str(cell)) for cell in table.columns[column][:100])
-
-
-def _holds_numbers(table: Table, column: int) -> bool:
-    return any(looks_numeric(str(cell)) for cell in table.columns[column][:100])
-
-
-def _counts_rows(table: Table, column: int) -> bool:
-    cells = [str(cell).strip() for cell in table.columns[column][:3]]
-    return cells in (["0", "1", "2"][: len(cells)], ["1", "2", "3"][: len(cells)])

@@ -44,7 +44,7 @@ def read_delimited(text: str, source: str, is_header: HeaderTest, preamble: Prea
     rows = [(number, _split(line, separator)) for number, line in head]
     if preamble and (sideways := named_rows_table(rows, source, is_header, separator)):
         return sideways
-    heading = find_heading(rows, is_header, source, preamble and preamble.setting)
+    heading = find_heading(rows, is_header, source, preamble.setting if preamble else None)
     if heading.names is None:
         heading.names = _commented_header(comments, heading, separator, is_header)
     if preamble:

@@ -8,21 +8,21 @@ from wsnsim.inputs.files.arrays import read_npy
 from wsnsim.inputs.files.columns import ColumnChoice
 from wsnsim.inputs.files.containers import ZIP_SIGNATURE, Archive, parse_xml
 from wsnsim.inputs.files.delimited import read_delimited
-from wsnsim.inputs.files.features import Features, point_table
-from wsnsim.inputs.files.geojson import geojson_features, is_geojson
-from wsnsim.inputs.files.geotiff import TIFF_SIGNATURES
+from wsnsim.inputs.files.grids.geotiff import TIFF_SIGNATURES
 from wsnsim.inputs.files.json_records import json_table, parse_json
-from wsnsim.inputs.files.kml import KML_ROOTS, kml_features
-from wsnsim.inputs.files.matlab import read_mat
-from wsnsim.inputs.files.omnetpp import is_omnetpp, read_omnetpp
-from wsnsim.inputs.files.preamble import Preamble
-from wsnsim.inputs.files.reference_systems import WGS84
-from wsnsim.inputs.files.shapefiles import (
+from wsnsim.inputs.files.maps.features import Features, point_table
+from wsnsim.inputs.files.maps.geojson import geojson_features, is_geojson
+from wsnsim.inputs.files.maps.kml import KML_ROOTS, kml_features
+from wsnsim.inputs.files.maps.shapefiles import (
     COMPANION_SUFFIXES,
     SHAPEFILE_SIGNATURE,
     companion_files,
     shapefile_features,
 )
+from wsnsim.inputs.files.matlab.workspace_table import read_mat
+from wsnsim.inputs.files.omnetpp import is_omnetpp, read_omnetpp
+from wsnsim.inputs.files.preamble import Preamble
+from wsnsim.inputs.files.reference_systems import WGS84
 from wsnsim.inputs.files.sideways import turned_if_wide
 from wsnsim.inputs.files.simulators import read_cooja, read_ns2
 from wsnsim.inputs.files.table import Table, listed, quoted

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from wsnsim.errors import InputError, WsnsimWarning
 from wsnsim.inputs.files.columns import ColumnChoice, ColumnSetting
 from wsnsim.inputs.files.formats import read_table
+from wsnsim.inputs.files.headers import unit_of
 from wsnsim.inputs.files.nodes import Nodes, read_nodes
 from wsnsim.inputs.files.projection import Projection
 from wsnsim.inputs.files.reference_systems import title_of
@@ -31,7 +32,8 @@ class Layout:
     projection: Projection | None  # None when the file does not say where on Earth it is
     description: str
     sinks: np.ndarray | None = None  # (K, 2), or (K, 3) with heights: the sinks or gateways in the file
-    sinks_source: str = ""  # where in the file they stand, such as "the last element of S"
+    sinks_source: str = ""  # where in the file they stand, such as "element 101 of S"
+    energy_has_unit: bool = False  # in its column's header
 
     @property
     def count(self) -> int:
@@ -98,6 +100,7 @@ def read_layout(
         projection=nodes.projection,
         description=_describe(Path(path), table, nodes),
         sinks=sinks,
+        energy_has_unit="energy" in roles and bool(table.names and unit_of(table.names[roles["energy"]])),
         sinks_source=table.sinks.notes[0] if table.sinks and sinks is not None else "",
     )
 

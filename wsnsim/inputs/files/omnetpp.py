@@ -124,7 +124,8 @@ def _setting(number: int, key: str, value: str) -> _Setting | None:
         return None
     if is_mixim and value == "-1":
         value = "random"
-    named = [step for step in path if step[0].strip("*") and not step[0].lower().startswith("mobility")]
+    # The first step of a path is the network.
+    named = [step for step in path[1:] if step[0].strip("*") and not step[0].lower().startswith("mobility")]
     arrays = [step for step in path if step[1]]
     name, index = arrays[0] if arrays else named[-1] if named else ("*", "")
     if len(arrays) > 1:  # cluster[0].node[1]: the path tells the nodes apart

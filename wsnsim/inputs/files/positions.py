@@ -10,7 +10,7 @@ from wsnsim.inputs.files.columns import ColumnChoice
 from wsnsim.inputs.files.headers import unit_of
 from wsnsim.inputs.files.numbers import split_pair
 from wsnsim.inputs.files.projection import Projection
-from wsnsim.inputs.files.reference_systems import WGS84, convert, keeps_distances, title_of
+from wsnsim.inputs.files.reference_systems import WGS84, convert, keeps_distances, metres_per_unit, title_of
 from wsnsim.inputs.files.table import Table
 
 _JOINT_ROLES = {
@@ -131,6 +131,10 @@ def locate(
         raise InputError(
             f"{table.source}, {table.place(rows[index])}: ({points[index, 0]:.10g}, {points[index, 1]:.10g}) "
             f"is no place in {title_of(table.crs)}. Correct it, or the file's coordinate system."
+        )
+    if np.any(values.get("z", 0)) and metres_per_unit(table.crs) not in (None, 1):
+        table.doubt(
+            "its x and y are not in metres, but its heights are taken as metres. Convert them if not."
         )
     east, north = np.median(points, axis=0).tolist()
     if shared is None and keeps_distances(table.crs, east, north):

@@ -36,22 +36,24 @@ class Preamble:
         if heading.names or not rows or not rows[0][1]:
             return
         (first, cells), stated = rows[0], re.match(r"\s*([0-9]{1,9})(?![0-9.])", "\n".join(skipped))
-        if not stated and not re.fullmatch("[0-9]{1,9}", cells[0]):
-            return
-        count = int(stated[1] if stated else cells[0])
-        extra = sum(map(bool, map(str.strip, lines[first - 1 :]))) - count
-        if count < _SMALLEST_COUNT or not 0 < extra <= _MOST_LINES or extra >= len(rows):
+        total = sum(map(bool, map(str.strip, lines[first - 1 :])))
+        # In a line that could be a node, only the first number is under suspicion.
+        suspects = [stated[1]] if stated else cells[:1] if len(cells) == heading.width else cells
+        counts = [int(cell) for cell in suspects if re.fullmatch("[0-9]{1,9}", cell)]
+        count = max((count for count in counts if count < total), default=0)
+        extra = total - count
+        if count < _SMALLEST_COUNT or extra > _MOST_LINES or extra >= len(rows):
             return
         shown = listed([quoted(lines[number - 1].strip()) for number, _ in rows[:extra]])
         advice = f"{self.setting} = {rows[extra - 1][0]}"
         if stated or (extra == 1 and len(cells) == heading.width):
             warnings.warn(
-                f"{source} starts with {count}, which may count its nodes, but {count + extra:,} rows "
+                f"{source} starts with {count}, which may count its nodes, but {total:,} rows "
                 f"were read. If {shown} is not a node, set {advice}.",
                 WsnsimWarning,
                 stacklevel=2,
             )
-        elif len(cells) != heading.width and extra == 1:
+        elif extra == 1:
             heading.first_row = first + 1
             heading.notes.append(f"line {first} ({shown}) skipped as the count of rows")
         elif len(cells) != heading.width:

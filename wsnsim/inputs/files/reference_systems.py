@@ -44,18 +44,19 @@ def title_of(crs: str) -> str:
     return CRS(crs).name
 
 
-def is_in_metres(crs: str) -> bool:
+def metres_per_unit(crs: str) -> float | None:
+    """None for a system of degrees."""
     from pyproj import CRS
 
     system = CRS(crs)
-    return system.is_projected and system.axis_info[0].unit_conversion_factor == 1
+    return system.axis_info[0].unit_conversion_factor if system.is_projected else None
 
 
 def keeps_distances(crs: str, east: float, north: float) -> bool:
     """Whether a step of one unit from this point, along either axis, is a metre on the ground."""
     from pyproj import Geod
 
-    if not is_in_metres(crs):
+    if metres_per_unit(crs) != 1:
         return False
     step = 100.0
     longitude, latitude = convert(east + np.array([0, step, 0]), north + np.array([0, 0, step]), crs, WGS84)

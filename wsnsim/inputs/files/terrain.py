@@ -10,11 +10,11 @@ import numpy as np
 from wsnsim.coverage.elements import Field
 from wsnsim.coverage.terrain import HeightGrid
 from wsnsim.errors import InputError, WsnsimWarning
-from wsnsim.inputs.files.ascii_grid import read_ascii_grid
-from wsnsim.inputs.files.geotiff import TIFF_SIGNATURES, read_geotiff
+from wsnsim.inputs.files.grids.ascii_grid import read_ascii_grid
+from wsnsim.inputs.files.grids.geotiff import TIFF_SIGNATURES, read_geotiff
+from wsnsim.inputs.files.grids.raster import Raster, fill_gaps
 from wsnsim.inputs.files.projection import Projection
-from wsnsim.inputs.files.raster import Raster, fill_gaps
-from wsnsim.inputs.files.reference_systems import WGS84, keeps_distances, title_of
+from wsnsim.inputs.files.reference_systems import WGS84, keeps_distances, metres_per_unit, title_of
 from wsnsim.inputs.files.table import counted
 from wsnsim.inputs.files.text import decode, read_bytes
 
@@ -50,6 +50,13 @@ def read_terrain(path: Path, projection: Projection | None = None) -> HeightGrid
     raster = read_geotiff(data, path) if is_tiff else read_ascii_grid(decode(data, path).text, path)
     crs = _foreign_system(raster, projection, path)
     heights = _checked_heights(raster, path)
+    if crs and not raster.states_unit and metres_per_unit(crs) not in (None, 1):
+        warnings.warn(
+            f"{path} is mapped in feet, and does not give the unit of its heights. They are taken as metres; "
+            "if they are feet, convert them.",
+            WsnsimWarning,
+            stacklevel=2,
+        )
     if filled := fill_gaps(heights):
         left = int(np.isnan(heights).sum())
         warnings.warn(

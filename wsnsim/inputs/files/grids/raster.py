@@ -18,6 +18,7 @@ class Raster:
     crs: str | None = None
     scale: float = 1.0  # a height in metres is its value times this, plus the offset
     offset: float = 0.0
+    states_unit: bool = False  # of its heights
 
 
 def fill_gaps(heights: np.ndarray) -> int:

@@ -9,8 +9,8 @@ import re
 import numpy as np
 
 from wsnsim.inputs.files.headers import folded
-from wsnsim.inputs.files.mat_format import Workspace
-from wsnsim.inputs.files.mat_sets import PointSet, energy_field, is_sink
+from wsnsim.inputs.files.matlab.mat_format import Workspace
+from wsnsim.inputs.files.matlab.point_sets import PointSet, energy_field, is_sink
 from wsnsim.inputs.files.table import Column, Table, listed
 
 _COUNT = re.compile(
@@ -79,10 +79,12 @@ def _stated_sinks(sets: list[PointSet], table: Table) -> tuple[str, np.ndarray] 
 def _bare_ends(workspace: Workspace, chosen: PointSet, points: np.ndarray) -> list[int]:
     """The elements at either end of a struct array that have a position, but not a sensor's other fields."""
     fields = workspace.filled.get(chosen.array or "", {})
+    # A field with gaps in the middle, such as the distance to a cluster head, says nothing of the ends.
     usual = [
         given
         for name, given in fields.items()
         if name not in (*chosen.axes.values(), chosen.name) and 2 * given.sum() > len(given)
+        if np.ptp(np.flatnonzero(given)) < given.sum()
     ]
     if not usual:
         return []

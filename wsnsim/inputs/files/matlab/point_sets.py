@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wsnsim.inputs.files.headers import folded, role_of
-from wsnsim.inputs.files.mat_format import Workspace
+from wsnsim.inputs.files.matlab.mat_format import Workspace
 from wsnsim.inputs.files.parts import PartChoice, names_sink
 from wsnsim.inputs.files.sideways import WIDEST_NODE, has_row_for_each_axis
 
@@ -126,10 +126,10 @@ def _rank(points: PointSet, workspace: Workspace, part: PartChoice) -> int:
     """Lower is likelier: the node array, what is named for nodes, plain x and y, and last any matrix."""
     variable = next(iter(points.axes.values()), points.name)
     field = folded(variable.rpartition(".")[2])
-    holder = folded((points.array or variable).rpartition(".")[2])
+    holder = folded((points.array or points.name).rpartition(".")[2])
     is_named = part.is_for_section(variable)
     if (
-        len(points.points) < 2
+        len(points.points) < (1 if is_named and part.subject == "targets" else 2)
         or is_sink(variable)
         or part.is_for_others(variable)
         or _NOT_NODES.match(holder)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from wsnsim.errors import InputError
-from wsnsim.inputs.files.features import Feature, Features
+from wsnsim.inputs.files.maps.features import Feature, Features
 from wsnsim.inputs.files.records import DEEPEST
 from wsnsim.inputs.files.reference_systems import system_named
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits
-from wsnsim.inputs.files.raster import Raster
+from wsnsim.inputs.files.grids.raster import Raster
 from wsnsim.inputs.files.reference_systems import WGS84, system_named
 
 TIFF_SIGNATURES = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
@@ -78,6 +78,7 @@ def _raster(page: Any, data: bytes, path: Path) -> Raster:
     stated = dict(re.findall(r'role="(scale|offset|unittype)">([^<]*)<', metadata))
     in_feet = re.search("foot|feet|ft", stated.get("unittype", "").lower())
     unit = _FEET.get(keys.get(_HEIGHT_UNIT_KEY, 0), 0.3048 if in_feet else 1.0)
+    states_unit = _HEIGHT_UNIT_KEY in keys or "unittype" in stated
     return Raster(
         heights,
         (left, bottom),
@@ -86,6 +87,7 @@ def _raster(page: Any, data: bytes, path: Path) -> Raster:
         _system(keys, path),
         float(stated.get("scale", 1)) * unit,
         float(stated.get("offset", 0)) * unit,
+        states_unit,
     )
 
 

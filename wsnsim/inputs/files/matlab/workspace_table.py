@@ -7,8 +7,9 @@ from wsnsim.inputs.files import limits
 from wsnsim.inputs.files.arrays import matrix_table
 from wsnsim.inputs.files.columns import ColumnChoice
 from wsnsim.inputs.files.headers import folded, role_of
-from wsnsim.inputs.files.mat_format import Workspace, read_workspace
-from wsnsim.inputs.files.mat_sets import (
+from wsnsim.inputs.files.matlab.base_station import separate_sinks
+from wsnsim.inputs.files.matlab.mat_format import Workspace, read_workspace
+from wsnsim.inputs.files.matlab.point_sets import (
     PointSet,
     energy_field,
     in_order,
@@ -17,7 +18,6 @@ from wsnsim.inputs.files.mat_sets import (
     point_set,
     point_sets,
 )
-from wsnsim.inputs.files.mat_sinks import separate_sinks
 from wsnsim.inputs.files.table import Column, Table, counted, listed
 
 _ROUND_COUNTERS = {"r", "rnd", "round", "rounds", "roundnum"}
@@ -33,7 +33,7 @@ def read_mat(data: bytes, source: str, choice: ColumnChoice) -> Table:
     if others := _rivals(chosen, sets, choice):
         table.notes.append(f"other points, not used: {listed(others, 4)}")
     roles = choice.assign(table)
-    if choice.part.subject != "sensors" or "x" not in roles:
+    if "x" not in roles or _is_target(chosen):
         return table
     points = np.column_stack([table.columns[roles["x"]], table.columns[roles["y"]]])
     return separate_sinks(table, points, chosen, sets, workspace) if points.dtype.kind in "iuf" else table

@@ -6,7 +6,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from wsnsim.errors import InputError
-from wsnsim.inputs.files.features import Feature, Features
+from wsnsim.inputs.files.maps.features import Feature, Features
 from wsnsim.inputs.files.reference_systems import WGS84
 
 KML_ROOTS = ("kml", "Document", "Folder", "Placemark")
@@ -16,8 +16,13 @@ def kml_features(root: Element, source: str) -> Features:
     items = []
     for number, (placemark, folder) in enumerate(_placemarks(root), 1):
         properties = _properties(placemark)
-        shapes = list(_shapes(placemark)) or [(None, None)]
-        items += [Feature(number, kind, coordinates, properties, folder) for kind, coordinates in shapes]
+        is_absolute = placemark.findtext(".//altitudeMode", "").strip() == "absolute"
+        for kind, coordinates in list(_shapes(placemark)) or [(None, None)]:
+            own = properties
+            if kind == "Point" and coordinates and len(coordinates) > 2 and not is_absolute:
+                # In the other modes it is no elevation, so it is read only if `columns` names it.
+                own = {"altitude": coordinates.pop()} | properties
+            items.append(Feature(number, kind, coordinates, own, folder))
     if not items and root.find(".//NetworkLink") is not None:
         raise InputError(
             f"{source} holds only a link to a map elsewhere, which is not followed. "
@@ -56,10 +61,8 @@ def _shapes(placemark: Element) -> Iterator[tuple[str | None, Any]]:
             pending += reversed(shape)
         elif shape.tag == "Point":
             points = _tuples(shape)
-            # In the other modes, the third number is not an elevation.
-            axes = 3 if shape.findtext("altitudeMode", "").strip() == "absolute" else 2
             is_sound = len(points) == 1 and len(points[0]) <= 3
-            yield "Point", points[0][:axes] if is_sound else [shape.findtext("coordinates"), None]
+            yield "Point", points[0] if is_sound else [shape.findtext("coordinates"), None]
         elif shape.tag in ("LineString", "LinearRing"):
             yield "LineString", _tuples(shape)
         elif shape.tag == "Polygon":

@@ -10,8 +10,8 @@ from typing import Any
 
 from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits
-from wsnsim.inputs.files.features import Feature, Features
-from wsnsim.inputs.files.geojson import single_shapes
+from wsnsim.inputs.files.maps.features import Feature, Features
+from wsnsim.inputs.files.maps.geojson import single_shapes
 from wsnsim.inputs.files.reference_systems import system_named
 
 SHAPEFILE_SIGNATURE = b"\x00\x00\x27\x0a"

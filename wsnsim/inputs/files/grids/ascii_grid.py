@@ -8,7 +8,7 @@ import numpy as np
 
 from wsnsim.errors import InputError
 from wsnsim.inputs.files import limits
-from wsnsim.inputs.files.raster import Raster
+from wsnsim.inputs.files.grids.raster import Raster
 from wsnsim.inputs.files.table import quoted
 
 _HEADER_LINE = re.compile(

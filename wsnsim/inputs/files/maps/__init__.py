@@ -1,0 +1,1 @@
+"""The points and polygons of GeoJSON, KML and shapefiles."""

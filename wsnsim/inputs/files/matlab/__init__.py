@@ -1,0 +1,1 @@
+"""Finds the layout among a MATLAB workspace's variables."""
