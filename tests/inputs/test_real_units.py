@@ -161,3 +161,12 @@ def test_a_bad_value_is_refused_by_its_key(settings, message):
 def test_a_likely_slip_gets_a_warning(settings, message):
     (warning,) = warnings_of(settings)
     assert message in warning
+
+
+@pytest.mark.parametrize(
+    ("header", "warned"), [("energy", True), ("energy (J)", False), ("energy (mWh)", False)]
+)
+def test_a_files_batteries_without_a_unit_get_a_warning(tmp_path, header, warned):
+    (path := tmp_path / "motes.csv").write_text(f"x,y,{header}\n1,1,225\n5,5,225\n")
+    said = warnings_of(RADIO | {"sensors.file": path, "sensors.energy": None})
+    assert ["read as joules, not mAh" in warning for warning in said] == [True] * warned

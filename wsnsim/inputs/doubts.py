@@ -39,6 +39,11 @@ def doubts(scenario: Schema, files: DataFiles) -> Iterator[str]:
     for key in ("energy", "radius", "heading"):
         if getattr(layout, key) is not None and getattr(scenario.sensors, key) is not None:
             yield f"sensors.{key} is not used, because sensors.file has a column of its own for it."
+    if scenario.energy.model == "currents" and layout.energy is not None and not layout.energy_has_unit:
+        yield (
+            'The energy column of sensors.file is read as joules, not mAh. Head it "energy (J)", or '
+            '"energy (mWh)" for mAh times volts.'
+        )
     if layout.heading is not None and scenario.sensors.model != "sector":
         yield 'The headings in sensors.file are not used, because sensors.model is not "sector".'
     if (field := scenario.field) and field.width and field.height and layout.positions is not None:
