@@ -34,9 +34,8 @@ class Receiver(Protocol):
 class Air:
     def __init__(self, clock: simpy.Environment, state: RunState, link: Link, channel: Channel) -> None:
         costs, traffic = state.network.costs, state.network.traffic
-        if (
-            link.listening and costs.idle_is_sleep
-        ):  # that is paid for all round long, so listening adds the rest
+        if link.listening and costs.idle_is_sleep:
+            # The sleep current is paid for all round long, so listening adds only the rest.
             link = replace(link, listening=max(0.0, link.listening - costs.sleep / link.round_seconds))
         self.clock, self.link, self.channel = clock, link, channel
         self.costs, self._nodes = costs, state.nodes
