@@ -20,7 +20,7 @@ import numpy as np
 
 import wsnsim
 
-REPEATS = 5
+REPEATS = 3
 
 
 def seconds_for(run: Callable[[], object]) -> float:
@@ -37,6 +37,10 @@ def tops_up_each_round(world: Any) -> Generator[Any, None, None]:
     while True:
         yield world.wait(1)
         world.charge(world.network.alive, 1.0)
+
+
+def a_whole_year(run: Callable[[], wsnsim.Result]) -> None:
+    assert run().rounds == 365 * 144
 
 
 def sunny_years() -> None:
@@ -56,8 +60,7 @@ def sunny_years() -> None:
             wsnsim.simulate, solar, protocol="leach", harvest=year
         )
     for name, run in cases.items():
-        result = run()
-        print(f"{name:<40}{seconds_for(run):>6.2f} s  {result.rounds:,} rounds, {result.revivals:,} revivals")
+        print(f"{name:<40}{seconds_for(partial(a_whole_year, run)):>6.2f} s", flush=True)
 
 
 def everyone(network: wsnsim.NetworkView, rng: np.random.Generator) -> wsnsim.Activation:

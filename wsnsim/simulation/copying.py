@@ -27,6 +27,19 @@ def shared_parts(networks: Iterable[Network], windows: Iterable[np.ndarray]) -> 
     return memo
 
 
+def copied(plug_in: Any, culprit: str, memo: dict[int, Any]) -> Any:
+    try:
+        return copy.deepcopy(plug_in, memo)
+    except Exception as error:
+        raise InputError(f"{culprit} cannot be copied: {error}. Give it a __deepcopy__.") from error
+
+
+def copied_protocol(protocol: Any, name: str, memo: dict[int, Any]) -> Any:
+    """A copy that shares no state with the protocol, or else an InputError."""
+    require_copyable(protocol, name)
+    return copied(protocol, f"Protocol '{name}'", memo)
+
+
 def require_copyable(protocol: Any, name: str) -> None:
     if isinstance(protocol, Election) and protocol.compiled:
         return  # it can change nothing outside itself

@@ -10,7 +10,7 @@ import numpy as np
 from wsnsim.errors import InputError
 from wsnsim.scheduling.interfaces import Activation
 from wsnsim.simulation.conditions import Named
-from wsnsim.simulation.copying import require_no_outside_state
+from wsnsim.simulation.copying import copied, require_no_outside_state
 from wsnsim.simulation.orders import Order
 
 
@@ -21,13 +21,13 @@ class History:
         self._steps: list[tuple[Activation, np.ndarray]] = []
         self._refusal: str | None = None
         memo: dict[int, Any] = {}  # one for all, so that what they share stays shared
-        kept = []
-        for kind, (name, part) in [("Protocol", protocol), *(("Process", one) for one in processes)]:
-            try:
-                kept.append(Named(name, copy.deepcopy(part, memo)))
-            except Exception as error:  # it matters only if the run is copied
-                self._refusal = f"{kind} '{name}' cannot be copied: {error}. Give it a __deepcopy__."
-        self._plug_ins = kept
+        parts = [("Protocol", *protocol), *(("Process", *process) for process in processes)]
+        try:
+            self._plug_ins = [
+                Named(name, copied(part, f"{kind} '{name}'", memo)) for kind, name, part in parts
+            ]
+        except InputError as error:  # it matters only if the run is copied
+            self._refusal = str(error)
 
     def add(self, order: Order) -> None:
         activation, chosen, _ = order

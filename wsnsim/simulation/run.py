@@ -16,7 +16,7 @@ from wsnsim.scheduling.interfaces import Activation, Policy
 from wsnsim.scheduling.plugin_errors import PLUGIN_FAILURES, blame
 from wsnsim.scheduling.view import attach_planning
 from wsnsim.simulation.conditions import Conditions, Named
-from wsnsim.simulation.copying import require_copyable, shared_parts
+from wsnsim.simulation.copying import copied_protocol, require_copyable, shared_parts
 from wsnsim.simulation.engine import Engine
 from wsnsim.simulation.film import Film
 from wsnsim.simulation.harvest import Harvest
@@ -132,20 +132,15 @@ class Run:
     def copy(self) -> Self:
         self._require_whole()
         state, name, protocol = self.state, self.planning.name, self.planning.protocol
-        require_copyable(protocol, name)
         if self._world.users_are_at_work:
+            require_copyable(protocol, name)
             return self._replayed()
         networks, windows = (state.network, state.view.current), (*state.windows, *self.planning.windows)
         memo: dict[int, Any] = shared_parts(networks, windows)
         memo |= {id(self._clock): simpy.Environment(self._clock.now), id(self._history): None}
         if harvest := self._conditions.harvest:
             memo[id(harvest.power)] = harvest.power
-        try:
-            copy.deepcopy(protocol, memo)
-        except Exception as error:
-            raise InputError(
-                f"Protocol '{name}' cannot be copied: {error}. Give it a __deepcopy__."
-            ) from error
+        copied_protocol(protocol, name, memo)
         return copy.deepcopy(self, memo)
 
     def _replayed(self) -> Self:

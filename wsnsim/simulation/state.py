@@ -1,5 +1,7 @@
 """A run's changing state, which the sink and the engine share."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from wsnsim.compiled.binding import typed_once
@@ -62,6 +64,7 @@ class RunState:
             self._unnoticed = np.zeros(network.size, bool)
             self._believed_energy, self._believed_alive = network.energy.copy(), self.nodes.alive.copy()
             self.view = NetworkView(network, self._believed_energy, self._believed_alive, *shown)
+        self._store: Callable[..., object] | None = None
         if storage:
             self._bank = typed_once(bank_round, storage, self.ledger, self.nodes, self._rows[0])
 
@@ -106,8 +109,9 @@ class RunState:
 
     def charge(self, amounts: np.ndarray) -> None:
         assert self.storage
-        arguments = self.storage, self.ledger, self.nodes, amounts, 0.0
-        typed_once(store, *arguments)(*arguments)
+        arguments = self.storage, self.ledger, self.nodes, np.array(amounts, np.float64), 0.0
+        self._store = self._store or typed_once(store, *arguments)
+        self._store(*arguments)
         if self.view is not self.true_view:
             self._update_beliefs()
 

@@ -1,12 +1,43 @@
 """Duty cycles that spend the harvest, after Kansal, Hsu, Zahedi and Srivastava (ACM TECS 6(4), 2007)."""
 
+import math
+
 import numpy as np
 
 from wsnsim import Activation, InputError, NetworkView
+from wsnsim.toolkit import lean_kernel
 from wsnsim_solvers.common.settings import require_at_least, require_share
 
 DAY = 86_400.0
 MOST_SLOTS = 1_440
+_ALIVE, _AWAKE = range(2)
+
+
+@lean_kernel
+def _fill_allowances(
+    forecast: np.ndarray, slot: int, slot_rounds: float, levels: np.ndarray, allowances: np.ndarray
+) -> None:
+    """What each sensor may spend in a round. `levels`: its energy, first charge, capacity and reserve."""
+    slots = forecast.shape[1]
+    for sensor in range(len(allowances)):
+        energy, first, capacity, reserve = (
+            levels[0, sensor],
+            levels[1, sensor],
+            levels[2, sensor],
+            levels[3, sensor],
+        )
+        mean = 0.0
+        for rate in forecast[sensor]:
+            mean += rate / slots
+        # Spending the mean, it should start each day with its first charge, and have room for the sun.
+        gained, on_course, safe, coming = 0.0, capacity, np.inf, slot % slots
+        for ahead in range(1, slots + 1):
+            gained += forecast[sensor, coming] * slot_rounds
+            coming = coming + 1 if coming + 1 < slots else 0
+            swing = gained - mean * ahead * slot_rounds
+            on_course = min(on_course, (first if coming == 0 else capacity) - swing)
+            safe = min(safe, (energy - reserve + gained) / (ahead * slot_rounds))
+        allowances[sensor] = min(mean + (energy - on_course) / (slots * slot_rounds), safe)
 
 
 class EnergyNeutral:
@@ -42,24 +73,31 @@ class EnergyNeutral:
     def decide(self, network: NetworkView, rng: np.random.Generator) -> Activation:
         if self._run is not network:
             self._start(network, rng)
+        played, self._decided_in = network.round - self._decided_in, network.round
+        self._rounds_in += self._latest * min(played, self._held)
         slot = int((network.round - 1) / self._slot_rounds + 1e-9)
         if slot != self._slot:
             self._observe(network, slot)
             self._duty = self._duty_for(network, slot)
+            self._never_sleeps = bool(self._duty.min() == 1)
         self._credit += self._duty
         due = self._credit >= 1
         self._credit -= due
-        self._rounds_awake += due & network.alive
-        self._rounds_alive += network.alive
-        return Activation(due, reports=False, broadcast=False)
+        self._latest[_ALIVE], self._latest[_AWAKE] = network.alive, due & network.alive
+        slot_end = math.ceil((slot + 1) * self._slot_rounds - 1e-9)
+        self._held = max(1, slot_end - network.round + 1) if self._never_sleeps else 1
+        return Activation(due, self._held, reports=False, broadcast=False)
 
     def _start(self, network: NetworkView, rng: np.random.Generator) -> None:
         size = network.initial.size
         self._run, self._slot = network, -1
         self._slot_rounds = DAY / self.slots / (network.round_seconds or DAY)
-        self._forecast = np.zeros((self.slots, size))  # joules a round
+        self._forecast = np.zeros((size, self.slots))  # joules a round
+        capacity = network.capacity
+        self._levels = np.array([network.energy, network.initial_energy, capacity, self.reserve * capacity])
         self._harvested, self._observed_round = np.zeros(size), 1
-        self._rounds_awake, self._rounds_alive = np.zeros((2, size))
+        self._rounds_in, self._latest = np.zeros((2, 2, size))  # by state: so far, and at the last decision
+        self._decided_in, self._held = network.round, 0
         self._phase = rng.random(size)  # so that sensors with one duty cycle do not all wake together
         self._credit = self._phase.copy()
 
@@ -70,33 +108,19 @@ class EnergyNeutral:
             rate = (harvested - self._harvested) / rounds
             for past in range(max(self._slot, slot - self.slots, 0), slot):
                 kept = self.memory if past >= self.slots else 0.0
-                self._forecast[past % self.slots] *= kept
-                self._forecast[past % self.slots] += (1 - kept) * rate
+                self._forecast[:, past % self.slots] *= kept
+                self._forecast[:, past % self.slots] += (1 - kept) * rate
             self._harvested, self._observed_round = harvested, network.round
         self._slot = slot
-
-    def _allowance(self, network: NetworkView, slot: int, energy: np.ndarray) -> np.ndarray:
-        """What each sensor may spend in a round."""
-        day = self.slots * self._slot_rounds
-        if slot < self.slots:
-            return network.initial_energy / (2 * day)
-        # Row k is for the end of the k-th slot from now.
-        rounds = self._slot_rounds * np.arange(1, self.slots + 1)[:, None]
-        gained = np.roll(self._forecast, -slot, axis=0).cumsum(axis=0) * self._slot_rounds
-        mean = gained[-1] / day
-        swing = gained - mean * rounds
-        # On this course it starts each day with its first charge, or with what leaves room for the sun.
-        on_course = np.minimum(
-            network.initial_energy - swing[(-slot - 1) % self.slots], network.capacity - swing.max(axis=0)
-        )
-        safe = ((energy - self.reserve * network.capacity + gained) / rounds).min(axis=0)
-        return np.minimum(mean + (energy - on_course) / day, safe)
 
     def _duty_for(self, network: NetworkView, slot: int) -> np.ndarray:
         """The cost of waking depends on the protocol, so it is measured. A direct round is a first guess."""
         asleep = network.initial.costs.sleep
-        paid = network.spent - asleep * self._rounds_alive + network.current.direct_cost - asleep
-        waking = np.maximum(paid / (self._rounds_awake + 1), 1e-30)
+        paid = network.spent - asleep * self._rounds_in[_ALIVE] + network.current.direct_cost - asleep
+        waking = np.maximum(paid / (self._rounds_in[_AWAKE] + 1), 1e-30)
         # Credit counts as spent. Otherwise the corrections would bring all sensors to wake in step.
-        allowance = self._allowance(network, slot, network.energy - (self._credit - self._phase) * waking)
+        self._levels[0] = network.energy - (self._credit - self._phase) * waking
+        allowance = network.initial_energy / (2 * self.slots * self._slot_rounds)
+        if slot >= self.slots:
+            _fill_allowances(self._forecast, slot, self._slot_rounds, self._levels, allowance)
         return np.clip((allowance - asleep) / waking, self.least_duty, self.most_duty)
