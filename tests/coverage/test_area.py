@@ -12,6 +12,7 @@ from wsnsim import Field, InputError, Network, Scenario, SectorSensing, UnitEner
 from wsnsim.experiments.identity.inputs import scenario_identity
 from wsnsim.inputs.scenario import input_paths
 from wsnsim.network.network import coverage_caveats
+from wsnsim_solvers.covers.kmspga.grid import merge_cells
 
 # An L of 20 x 10 and 10 x 10 m, less a pond of 4 x 3 m.
 L_SHAPE = [(0, 0), (20, 0), (20, 10), (10, 10), (10, 20), (0, 20)]
@@ -141,3 +142,11 @@ def test_the_areas_file_counts_in_a_stored_runs_identity(tmp_path):
         scenario_identity(Network([(5, 5)], radius=5, area=area)) for area in (SITE, SITE, L_SHAPE)
     ]
     assert of_networks[0] == of_networks[1] != of_networks[2]
+
+
+def test_kmspga_merges_only_the_cells_of_the_area():
+    # Blocks of 2 m: 75 in the L, less the 2 that lie wholly in the pond. Two more are half in it.
+    coverage = Network([(3, 5.5)], radius=1.2, area=SITE).coverage
+    blocks = merge_cells(coverage, 2)
+    assert blocks.element_count == 73
+    assert blocks.elements.points[blocks.elements_of(0)].tolist() == [[3, 5]]

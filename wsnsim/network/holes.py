@@ -45,11 +45,16 @@ def explain_shortfall(
     return f"{facts} Any one of these gives the required coverage: {'; or '.join(remedies)}."
 
 
+def _at_range(network: Network) -> str:
+    """A named radio brings a range that the user never set."""
+    return f" at a radio range of {round(network.radio_range, 1):,.10g} m" if network.radio_range else ""
+
+
 def _absentees(network: Network, usable: np.ndarray) -> str:
     charged = network.energy > 0
     counts = {
         "start with an empty battery": (~charged).sum(),
-        "cannot reach the sink": (charged & ~usable).sum(),
+        f"cannot reach the sink{_at_range(network)}": (charged & ~usable).sum(),
     }
     facts = " and ".join(f"{count:,} {fact}" for fact, count in counts.items() if count)
     return f"Lifetime is 0: of {network.size:,} nodes, {facts}."
@@ -69,7 +74,8 @@ def _holes(network: Network, usable: np.ndarray, covered: int) -> tuple[str, np.
         hole,
     ]
     if cut_off := int((charged & ~usable).sum()):
-        facts.append(f"{cut_off} of {network.size} sensors have no route to the sink and do not count.")
+        stranded = f"{cut_off} of {network.size} sensors have no route to the sink{_at_range(network)}"
+        facts.append(f"{stranded}, and do not count.")
     if empty := int((~charged).sum()):
         facts.append(f"{empty} of {network.size} sensors start with an empty battery.")
     if network.headings is not None:

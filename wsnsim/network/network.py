@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wsnsim.coverage.area import SENSED, checked_outline, corners_of
-from wsnsim.coverage.bounds import lifetime_bound
 from wsnsim.coverage.elements import Cells, Elements, Field, Targets
 from wsnsim.coverage.footprints import Footprints
 from wsnsim.coverage.limits import MAX_SENSORS, require_at_most
@@ -19,8 +18,9 @@ from wsnsim.coverage.sensing import DiskSensing, SectorSensing, Sensing, reach_o
 from wsnsim.coverage.terrain import Terrain
 from wsnsim.errors import InputError
 from wsnsim.network.arrays import amount_per_sensor, heading_per_sensor, point_array, table_pairs
+from wsnsim.network.bounds.budget import Budget
+from wsnsim.network.bounds.counting import any_protocol_bound
 from wsnsim.network.energy import (
-    DUST,
     EnergyModel,
     FirstOrderEnergy,
     Traffic,
@@ -48,11 +48,6 @@ if TYPE_CHECKING:
     import networkx
 
     from wsnsim.coverage.area import Outline
-
-
-def most_rounds_awake(energy: np.ndarray, round_cost: np.ndarray | float) -> np.ndarray:
-    """Rounded up, since a sensor still counts in the round that empties its battery."""
-    return np.ceil(energy * (1 - DUST / 2) / round_cost)
 
 
 class Network:
@@ -288,14 +283,11 @@ class Network:
     def upper_bound(self) -> int | None:
         """No policy or protocol keeps the required coverage for longer. None if being awake is free.
 
-        A sensor that counts as covering pays at least for sensing, idling and its radio's electronics.
+        A sensor that counts as covering pays at least for sensing, idling and a hop to its nearest
+        neighbour. It knows nothing of a harvest or of processes; a run's `upper_bound` does.
         """
-        cheapest = round_costs(self.costs, np.zeros(1))[0]
-        if cheapest == 0:
-            return None
-        at_every_stop = self if self.tour is None else self.with_sinks(self.tour)
-        rounds = most_rounds_awake(self.energy, cheapest) * at_every_stop.reachable(self.energy > 0)
-        return lifetime_bound(self.coverage.per_element(rounds), self.needed, self.degree)
+        bound = any_protocol_bound(Budget.of(self))
+        return bound.rounds if bound else None
 
     def __repr__(self) -> str:
         elements = self.coverage.elements

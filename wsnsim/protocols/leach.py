@@ -1,6 +1,6 @@
 """LEACH (Heinzelman, Chandrakasan and Balakrishnan, HICSS 2000)."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -80,6 +80,7 @@ class Leach(ClusterProtocol):
     planner = plan_leach
     messages_per_sensor = 3  # with `multi_hop`, a head also asks to join the next
     multi_hop = False
+    _claims_by_option: ClassVar = {"multi_hop": {"most_hops": None}}
 
     def __init__(self, p: float = 0.05, sink_as_head: bool = False, multi_hop: bool = False) -> None:
         self.p = checked_head_share(p)

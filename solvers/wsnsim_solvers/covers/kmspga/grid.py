@@ -44,7 +44,10 @@ def merge_cells(coverage: CoverageMap, factor: int) -> CoverageMap:
     blocks = Cells(cells.field, cells.size * factor, cells.rule)
     rows = np.minimum(np.arange(cells.rows) // factor, blocks.rows - 1)
     columns = np.minimum(np.arange(cells.columns) // factor, blocks.columns - 1)
-    block_slots = blocks.slots[np.add.outer(rows * blocks.columns, columns).ravel()]
+    block_of_cell = np.add.outer(rows * blocks.columns, columns).ravel()[cells.grid_places]
+    block_slots = blocks.slots[block_of_cell]
+    if cells.count < cells.total:  # an area leaves some blocks without cells
+        blocks = blocks.only(np.bincount(block_of_cell, minlength=blocks.count) > 0)
     block_of_slot = np.zeros(64 * cells.tile_count, np.int64)
     block_of_slot[cells.slots] = block_slots
     sizes = np.bincount(block_slots, minlength=64 * blocks.tile_count)
