@@ -49,9 +49,9 @@ class Search(NamedTuple):
     unreached_parts: np.ndarray  # int64 (boxes): the same for those not reached
 
 
-def new_search(points: np.ndarray, size: int, range_squared: float) -> Search:
-    """For the first `size` points, which must not move. The sink may."""
-    boxes = split_into_boxes(points, MOST_IN_A_LEAF)
+def new_search(points: np.ndarray, range_squared: float) -> Search:
+    """It holds nothing of the sinks, which may move."""
+    boxes, size = split_into_boxes(points, MOST_IN_A_LEAF), len(points) - 1
     enclose(boxes, points, np.ones(size, bool))
     boxes.corners[0] = 0  # stands for no box
     diagonal_squared = np.square((boxes.corners[:, 3:] - boxes.corners[:, :3]).clip(0)).sum(axis=1)
@@ -67,7 +67,7 @@ def new_search(points: np.ndarray, size: int, range_squared: float) -> Search:
         boxes=boxes,
         reach_squared=reach_squared,
         sensors=sensors,
-        spots=points[sensors],
+        spots=np.ascontiguousarray(points[sensors, :3]),
         prices=prices,
         offers=offers,
         via=via,
@@ -190,7 +190,8 @@ def _join(search: Search, place: int, costs: Costs) -> None:
 def _start(search: Search, points: np.ndarray, prices: np.ndarray, members: np.ndarray, costs: Costs) -> int:
     """Make the sink's offers. Returns how many of the `members` are alive."""
     bits, leaves = costs.frames * costs.packet_bits, len(search.boxes.counts)
-    relaying, least_sending = bits * costs.receiving + costs.relay_idle, send_cost(costs, bits, 0.0)
+    relaying = bits * costs.receiving + max(0.0, costs.relay_idle - costs.sleep)
+    least_sending = send_cost(costs, bits, 0.0)
     for entry in range(len(search.queue)):
         search.queue[entry] = math.inf
     for box in range(2 * leaves):

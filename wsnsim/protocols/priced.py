@@ -5,31 +5,51 @@ from typing import NamedTuple
 import numpy as np
 
 from wsnsim.compiled.cache import lean_kernel
-from wsnsim.errors import InputError
 from wsnsim.network.energy import Costs
+from wsnsim.network.loads import mark_routes
 from wsnsim.network.neighbours import NO_ROUTE, SINK
 from wsnsim.network.network import Network
+from wsnsim.network.priced_search import Search, find_routes, new_search
+from wsnsim.protocols.market import Market, new_market, price_energy
 from wsnsim.protocols.plan import ALL_LIVING, PlanArrays, add_message
 from wsnsim.protocols.planner import CompiledProtocol, Nodes
-from wsnsim.protocols.pricing import Market, new_market, reprice
+from wsnsim.protocols.pricing import essential_coverage, require_hold
 
 
 class PricedMemory(NamedTuple):
+    aggregates: bool
     market: Market
-    priced_energy: np.ndarray  # float64 (sensors): what each held when last priced; -1 before that
+    search: Search
+    priced_energy: np.ndarray  # float64 (sensors): what each held when last priced
+    leeway: np.ndarray  # float64 (sensors): how far it may move from that; negative to price anew
     priced_awake: np.ndarray  # bool (sensors)
+    next_hop: np.ndarray  # int64 (sensors): the standing plan's
+    merges: np.ndarray  # bool (sensors)
 
 
 @lean_kernel
 def _is_stale(memory: PricedMemory, nodes: Nodes) -> bool:
-    market = memory.market
-    for sensor in range(len(nodes.alive)):
-        had, has = memory.priced_energy[sensor], nodes.energy[sensor] * nodes.alive[sensor]
-        if had < 0 or nodes.awake[sensor] != memory.priced_awake[sensor] or (has == 0 and had > 0):
-            return True
-        if had - has > max(market.hold * had, market.least_hold * market.first_energy[sensor]):
-            return True
-    return False
+    had, leeway, was_awake, stale = memory.priced_energy, memory.leeway, memory.priced_awake, False
+    energy, alive, awake = nodes.energy, nodes.alive, nodes.awake
+    for sensor in range(len(alive)):  # without a branch, since it runs in every round
+        stale |= (abs(had[sensor] - energy[sensor]) > leeway[sensor]) & alive[sensor]
+        stale |= (awake[sensor] != was_awake[sensor]) | (alive[sensor] != (had[sensor] > 0))
+    return stale
+
+
+@lean_kernel
+def _route_anew(memory: PricedMemory, nodes: Nodes, costs: Costs) -> None:
+    market, energy = memory.market, memory.priced_energy
+    for sensor in range(len(energy)):
+        energy[sensor] = nodes.energy[sensor] * nodes.alive[sensor]
+        memory.priced_awake[sensor] = nodes.awake[sensor]
+        memory.next_hop[sensor], memory.merges[sensor] = NO_ROUTE, False
+    price_energy(market, energy)
+    for sensor in range(len(energy)):
+        memory.leeway[sensor] = max(market.hold * energy[sensor], market.least_hold * market.full[sensor])
+    members = memory.priced_awake[: len(energy) * memory.aggregates]
+    find_routes(memory.search, nodes.points, market.prices, members, costs, not memory.aggregates)
+    mark_routes(memory.search.next_hop, memory.priced_awake, memory.next_hop, memory.merges)
 
 
 @lean_kernel
@@ -41,40 +61,50 @@ def plan_priced(
     plan: PlanArrays,
     rng: np.random.Generator,
 ) -> None:
-    stale, next_hop = _is_stale(memory, nodes), memory.market.paths.next_hop
+    next_hop, stale = memory.next_hop, _is_stale(memory, nodes)
     if stale:
-        for sensor in range(len(nodes.alive)):
-            memory.priced_energy[sensor] = nodes.energy[sensor] * nodes.alive[sensor]
-            memory.priced_awake[sensor] = nodes.awake[sensor]
-        reprice(memory.market, nodes.points, memory.priced_energy, costs)
-    for source in range(len(nodes.awake)):
-        sensor = source if nodes.awake[source] else SINK
-        while sensor != SINK and plan.next_hop[sensor] == NO_ROUTE and next_hop[sensor] != NO_ROUTE:
-            plan.next_hop[sensor] = next_hop[sensor]
-            sensor = next_hop[sensor]
+        _route_anew(memory, nodes, costs)
+    for sensor in range(len(next_hop)):
+        plan.next_hop[sensor] = next_hop[sensor]
+    for sensor in range(len(next_hop) * memory.aggregates):
+        plan.fuses[sensor] = memory.merges[sensor]
     if stale and costs.control_bits > 0:
         add_message(plan, SINK, ALL_LIVING)
-        for sensor in range(len(nodes.awake)):
-            if plan.next_hop[sensor] != NO_ROUTE:
-                add_message(plan, sensor, plan.next_hop[sensor])
+        for sensor in range(len(next_hop)):
+            if next_hop[sensor] != NO_ROUTE:
+                add_message(plan, sensor, next_hop[sensor])
 
 
 class PricedRoutes(CompiledProtocol):
     """Cheapest paths when energy is priced by its worth to the scarcest targets; sleeping sensors relay.
 
-    Routes stand until the awake set changes, a sensor dies, or one has spent the share `hold` of what it
-    had. Nothing is fused.
+    With `fuse`, the paths form one tree, and packets are aggregated wherever they meet. Routes stand until
+    the awake set changes, the sink moves, a sensor dies or revives, or a battery has fallen or risen by
+    the share `hold` of what it had.
     """
 
     planner = plan_priced
     messages_per_sensor = 1
     fuses = False
 
-    def __init__(self, hold: float = 0.1) -> None:
-        if not 0 < hold <= 1:
-            raise InputError(f"hold must be above 0 and up to 1, not {hold}.")
-        self.hold = hold
+    def __init__(self, hold: float = 0.1, fuse: bool = False) -> None:
+        require_hold(hold)
+        self.hold, self.fuse = hold, fuse
+        if fuse:
+            self.fuses = True
 
     def new_memory(self, network: Network) -> PricedMemory:
-        market = new_market(network, self.hold)
-        return PricedMemory(market, np.full(network.size, -1.0), np.zeros(network.size, bool))
+        size = network.size
+        return PricedMemory(
+            aggregates=bool(self.fuse),
+            market=new_market(network, essential_coverage(network), self.hold),
+            search=new_search(network.radio_points, network.costs.range_squared),
+            priced_energy=np.zeros(size),
+            leeway=np.full(size, -1.0),
+            priced_awake=np.zeros(size, bool),
+            next_hop=np.full(size, NO_ROUTE),
+            merges=np.zeros(size, bool),
+        )
+
+    def follow_sink(self, memory: PricedMemory, network: Network) -> None:
+        memory.leeway.fill(-1.0)
