@@ -6,7 +6,7 @@ import numpy as np
 
 from wsnsim.compiled.cache import lean_kernel
 from wsnsim.coverage.map import CoverageMap
-from wsnsim.coverage.packed import PackedMap, sum_by_sensor, sum_by_slot
+from wsnsim.coverage.packed import PackedMap, add_to_slots, sum_by_sensor
 from wsnsim.network.network import Network
 
 TUNE = np.array([8, 0.02, 6, 0.1, 30, 0, 0, 0.0])
@@ -19,8 +19,11 @@ class Market(NamedTuple):
     hold: float  # prices stand until a sensor has spent this share of what it had,
     least_hold: float  # or this share of a full battery if that is more
     first_supply: np.ndarray  # float64 (1): the scarcest supply when first priced
+    counted: np.ndarray  # float64 (sensors): the energy that `supply` adds up
+    supply: np.ndarray  # float64 (slots)
     weights: np.ndarray  # float64 (slots), scratch
     prices: np.ndarray  # float64 (sensors), for a joule
+    leeway: np.ndarray  # float64 (sensors): the change in its energy that makes the prices stale
     tune: np.ndarray
 
 
@@ -35,8 +38,11 @@ def new_market(network: Network, coverage: CoverageMap, hold: float) -> Market:
         hold=float(hold),
         least_hold=hold * TUNE[3],
         first_supply=np.zeros(1),
+        counted=np.zeros(network.size),
+        supply=np.zeros(slots),
         weights=np.empty(slots),
         prices=np.full(network.size, np.inf),
+        leeway=np.zeros(network.size),
         tune=TUNE.copy(),
     )
 
@@ -66,18 +72,32 @@ def _scarcest_supply(supply: np.ndarray, spare_slots: int) -> float:
 
 
 @lean_kernel
+def _count_supply(market: Market, energy: np.ndarray) -> None:
+    """Count only what has changed, but all anew after a death: rounding must leave no supply where none is."""
+    counted, anew = market.counted, False
+    for sensor in range(len(energy)):
+        anew |= (energy[sensor] == 0) & (counted[sensor] > 0)
+    for slot in range(len(market.supply) * anew):
+        market.supply[slot] = 0.0
+    for sensor in range(len(energy)):
+        change = energy[sensor] if anew else energy[sensor] - counted[sensor]
+        if change != 0:
+            add_to_slots(market.packed, sensor, change, market.supply)
+        counted[sensor] = energy[sensor]
+
+
+@lean_kernel
 def price_energy(market: Market, energy: np.ndarray) -> None:
     """Fill the market's prices for sensors that hold `energy`."""
     weights, prices, full = market.weights, market.prices, market.full
-    for slot in range(len(weights)):
-        weights[slot] = 0.0
-    sum_by_slot(market.packed, energy, weights)
-    least = _scarcest_supply(weights, market.spare_slots)
+    supply = market.supply
+    _count_supply(market, energy)
+    least = _scarcest_supply(supply, market.spare_slots)
     if market.first_supply[0] == 0 and least < np.inf:
         market.first_supply[0] = least
     total_weight = mean_charge = 0.0
     for slot in range(len(weights)):
-        weights[slot] = min(1.0, least / weights[slot]) ** int(market.tune[0]) if weights[slot] > 0 else 0.0
+        weights[slot] = min(1.0, least / supply[slot]) ** 8 if supply[slot] > 0 else 0.0
         total_weight += weights[slot]
     sum_by_sensor(market.packed, weights, prices)
     for sensor in range(len(energy)):
@@ -85,6 +105,8 @@ def price_energy(market: Market, energy: np.ndarray) -> None:
         mean_charge += full[sensor] / len(energy)
     supply_left = least / market.first_supply[0] if least < np.inf else 1.0
     for sensor in range(len(energy)):
+        surplus = max(0.0, energy[sensor] - supply_left * full[sensor])
+        market.leeway[sensor] = max(market.hold * (energy[sensor] + market.tune[5] * surplus), market.least_hold * full[sensor])
         if energy[sensor] > 0:
             scarcity = prices[sensor] / total_weight if total_weight > 0 else 0.0
             drained = supply_left * full[sensor] / energy[sensor]

@@ -21,7 +21,6 @@ class PricedMemory(NamedTuple):
     market: Market
     search: Search
     priced_energy: np.ndarray  # float64 (sensors): what each held when last priced
-    leeway: np.ndarray  # float64 (sensors): how far it may move from that; negative to price anew
     priced_awake: np.ndarray  # bool (sensors)
     next_hop: np.ndarray  # int64 (sensors): the standing plan's
     merges: np.ndarray  # bool (sensors)
@@ -29,7 +28,7 @@ class PricedMemory(NamedTuple):
 
 @lean_kernel
 def _is_stale(memory: PricedMemory, nodes: Nodes) -> bool:
-    had, leeway, was_awake, stale = memory.priced_energy, memory.leeway, memory.priced_awake, False
+    had, leeway, was_awake, stale = memory.priced_energy, memory.market.leeway, memory.priced_awake, False
     energy, alive, awake = nodes.energy, nodes.alive, nodes.awake
     for sensor in range(len(alive)):  # without a branch, since it runs in every round
         stale |= (abs(had[sensor] - energy[sensor]) > leeway[sensor]) & alive[sensor]
@@ -45,8 +44,6 @@ def _route_anew(memory: PricedMemory, nodes: Nodes, costs: Costs) -> None:
         memory.priced_awake[sensor] = nodes.awake[sensor]
         memory.next_hop[sensor], memory.merges[sensor] = NO_ROUTE, False
     price_energy(market, energy)
-    for sensor in range(len(energy)):
-        memory.leeway[sensor] = max(market.hold * energy[sensor], market.least_hold * market.full[sensor])
     members = memory.priced_awake[: len(energy) * memory.aggregates]
     find_routes(memory.search, nodes.points, market.prices, members, costs, not memory.aggregates)
     mark_routes(memory.search.next_hop, memory.priced_awake, memory.next_hop, memory.merges)
@@ -100,11 +97,10 @@ class PricedRoutes(CompiledProtocol):
             market=new_market(network, essential_coverage(network), self.hold),
             search=new_search(network.radio_points, network.costs.range_squared),
             priced_energy=np.zeros(size),
-            leeway=np.full(size, -1.0),
             priced_awake=np.zeros(size, bool),
             next_hop=np.full(size, NO_ROUTE),
             merges=np.zeros(size, bool),
         )
 
     def follow_sink(self, memory: PricedMemory, network: Network) -> None:
-        memory.leeway.fill(-1.0)
+        memory.market.leeway.fill(-1.0)

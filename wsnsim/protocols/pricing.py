@@ -48,6 +48,7 @@ class RoutePrices:
                 f"Expected the energy of each of the {self._network.size} sensors, not shape {held.shape}."
             )
         price_energy(self._market, held)
+        self._has_paths = False
         return self._market.prices.copy()
 
     def of_a_round(self, energy: np.ndarray, tree=NO_TREE) -> np.ndarray:
@@ -60,7 +61,7 @@ class RoutePrices:
     def allowance(self, energy: np.ndarray) -> np.ndarray:
         """What each sensor may spend before the prices are stale."""
         market = self._market
-        return np.minimum(energy, np.maximum(market.hold * energy, market.least_hold * market.full))
+        return np.minimum(energy, market.leeway)
 
     def load(self, awake: np.ndarray) -> np.ndarray:
         """What each sensor spends in a round when the `awake` (indices) use the last prices' routes."""
@@ -68,6 +69,8 @@ class RoutePrices:
         members = sensor_mask(awake, network.size) & alive
         if self._fuse:
             self._route(members, of_all=False)
+        elif not self._has_paths:
+            self._route(NO_TREE, of_all=True)
         next_hop = self._search.next_hop
         return alive * round_loads(network.radio_points, network.costs, next_hop, members, self._fuse)
 
@@ -78,3 +81,4 @@ class RoutePrices:
     def _route(self, members: np.ndarray, of_all: bool) -> None:
         network = self._network
         find_routes(self._search, network.radio_points, self._market.prices, members, network.costs, of_all)
+        self._has_paths = len(members) == 0

@@ -9,23 +9,19 @@ from wsnsim.compiled.cache import kernel, lean_kernel
 from wsnsim.compiled.draws import random_below
 from wsnsim.coverage.map import CoverageMap
 from wsnsim.coverage.packed import PackedMap, TileIndex
+from wsnsim.scheduling.cover_counts import HOLES, Counts, count_sensed, count_sensor, is_spare, no_counts
 
 MOST_TAKEN_OUT = 4
 # A candidate's price is raised by up to this share at random, so that repairs differ.
 PRICE_NOISE = 0.3
+OUTSIDE = -1
 
 
 class _Cover(NamedTuple):
-    degree: int
-    members: np.ndarray  # int64 (sensors): the first tally[SIZE] are in the cover
-    inside: np.ndarray  # bool (sensors)
-    counts: np.ndarray  # int32 (slots)
-    short: np.ndarray  # uint64 (tiles): elements sensed fewer than `degree` times
-    tight: np.ndarray  # uint64 (tiles): elements sensed exactly `degree` times
-    tally: np.ndarray  # int64 (2)
-
-
-SIZE, HOLES = range(2)
+    members: np.ndarray  # int64 (sensors): the first size[0] are in the cover
+    places: np.ndarray  # int64 (sensors): in `members`, or OUTSIDE
+    size: np.ndarray  # int64 (1)
+    counts: Counts
 
 
 def cheaper_cover(
@@ -38,53 +34,22 @@ def cheaper_cover(
     rng: np.random.Generator,
 ) -> np.ndarray:
     """Sensor indices of a cover that costs no more than `cover`, after `tries` attempts to improve it."""
-    tile_count = coverage.elements.tile_count
-    state = _Cover(
-        degree=degree,
-        members=np.empty(coverage.sensor_count, np.int64),
-        inside=np.zeros(coverage.sensor_count, bool),
-        counts=np.zeros(64 * tile_count, np.int32),
-        short=coverage.packed.valid.copy(),
-        tight=np.zeros(tile_count, np.uint64),
-        tally=np.array([0, coverage.element_count]),
-    )
-    _improve(coverage.packed, coverage.by_tile, state, prices, cover, allowed_holes, tries, rng)
-    return np.flatnonzero(state.inside)
-
-
-@lean_kernel
-def count_sensed(packed: PackedMap, sensor: int, short: np.ndarray) -> int:
-    """How many of the bits in `short` (uint64 by tile) the sensor senses."""
-    gain = 0
-    for entry in range(packed.starts[sensor], packed.starts[sensor + 1]):
-        gain += popcount(packed.masks[entry] & short[packed.tiles[entry]])
-    return gain
+    members, places = np.full((2, coverage.sensor_count), OUTSIDE, np.int64)
+    state = _Cover(members, places, np.zeros(1, np.int64), no_counts(coverage, degree))
+    _improve(coverage.packed, coverage.by_tile, state, prices, cover, int(allowed_holes), tries, rng)
+    return np.sort(members[: state.size[0]])
 
 
 @lean_kernel
 def _toggle(packed: PackedMap, cover: _Cover, sensor: int) -> None:
-    change = -1 if cover.inside[sensor] else 1
-    cover.inside[sensor] = change > 0
-    if change > 0:
-        cover.members[cover.tally[SIZE]] = sensor
+    place, size = cover.places[sensor], cover.size[0]
+    if place == OUTSIDE:
+        cover.members[size], cover.places[sensor], cover.size[0] = sensor, size, size + 1
     else:
-        place = cover.tally[SIZE] - 1
-        while cover.members[place] != sensor:
-            place -= 1
-        cover.members[place] = cover.members[cover.tally[SIZE] - 1]
-    cover.tally[SIZE] += change
-    for entry in range(packed.starts[sensor], packed.starts[sensor + 1]):
-        tile, mask = packed.tiles[entry], packed.masks[entry]
-        short, tight = cover.short[tile] & ~mask, cover.tight[tile] & ~mask
-        while mask:
-            bit = lowest_bit(mask)
-            count = cover.counts[64 * tile + bit] + change
-            cover.counts[64 * tile + bit] = count
-            short |= np.uint64(count < cover.degree) << np.uint64(bit)
-            tight |= np.uint64(count == cover.degree) << np.uint64(bit)
-            mask = without_lowest_bit(mask)
-        cover.tally[HOLES] += popcount(short) - popcount(cover.short[tile])
-        cover.short[tile], cover.tight[tile] = short, tight
+        last = cover.members[size - 1]
+        cover.members[place], cover.places[last] = last, place
+        cover.places[sensor], cover.size[0] = OUTSIDE, size - 1
+    count_sensor(packed, cover.counts, sensor, place == OUTSIDE)
 
 
 @lean_kernel
@@ -115,15 +80,16 @@ def _filler(
     rng: np.random.Generator,
 ) -> int:
     """The best buy among the sensors of a random hole, or -1. More than `wanted` elements are no gain."""
-    tile = random_below(len(cover.short), rng)
-    while not cover.short[tile]:
-        tile = (tile + 1) % len(cover.short)
-    hole = _random_bit(cover.short[tile], rng)
+    short = cover.counts.short
+    tile = random_below(len(short), rng)
+    while not short[tile]:
+        tile = tile + 1 if tile + 1 < len(short) else 0
+    hole = _random_bit(short[tile], rng)
     best, best_rate = -1, np.inf
     for place in range(index.starts[tile], index.starts[tile + 1]):
         sensor = index.sensors[place]
-        if index.masks[place] & hole and not cover.inside[sensor]:
-            rate = prices[sensor] / min(wanted, count_sensed(packed, sensor, cover.short))
+        if index.masks[place] & hole and cover.places[sensor] == OUTSIDE and prices[sensor] / wanted < best_rate:
+            rate = prices[sensor] / min(wanted, count_sensed(packed, sensor, short))
             if rate < best_rate:
                 rate *= 1 + PRICE_NOISE * rng.random()
                 if rate < best_rate:
@@ -134,10 +100,10 @@ def _filler(
 @lean_kernel
 def _dearest_spare(packed: PackedMap, cover: _Cover, prices: np.ndarray, allowed_holes: int) -> int:
     dearest = -1
-    for sensor in cover.members[: cover.tally[SIZE]]:
-        if dearest < 0 or prices[sensor] > prices[dearest]:  # noqa: SIM102
-            if cover.tally[HOLES] + count_sensed(packed, sensor, cover.tight) <= allowed_holes:
-                dearest = sensor
+    for sensor in cover.members[: cover.size[0]]:
+        is_dearer = dearest < 0 or prices[sensor] > prices[dearest]
+        if is_dearer and is_spare(packed, cover.counts, sensor, allowed_holes):
+            dearest = sensor
     return dearest
 
 
@@ -152,23 +118,26 @@ def _improve(
     tries: int,
     rng: np.random.Generator,
 ) -> None:
+    tally = cover.counts.tally
     for sensor in start:
         _toggle(packed, cover, sensor)
-    if cover.tally[HOLES] > allowed_holes:
+    if tally[HOLES] > allowed_holes:
         return
     for _ in range(tries):
-        size = cover.tally[SIZE]
+        size = cover.size[0]
         offset, most = random_below(size, rng), 1 + random_below(MOST_TAKEN_OUT, rng)
         toggled = [cover.members[offset]]
         for step in range(1, size):
+            if len(toggled) == most:
+                break
             member = cover.members[(offset + step) % size]
-            if len(toggled) < most and _overlap(packed, member, toggled[random_below(len(toggled), rng)]):
+            if _overlap(packed, member, toggled[random_below(len(toggled), rng)]):
                 toggled.append(member)
         for sensor in toggled:
             _toggle(packed, cover, sensor)
         misses = 0
-        while cover.tally[HOLES] > allowed_holes and misses <= min(allowed_holes, 8):
-            wanted = (cover.tally[HOLES] - allowed_holes) * cover.degree
+        while tally[HOLES] > allowed_holes and misses <= min(allowed_holes, 8):
+            wanted = (tally[HOLES] - allowed_holes) * cover.counts.degree
             sensor = _filler(packed, index, cover, prices, wanted, rng)
             misses += sensor < 0
             if sensor >= 0:
@@ -179,7 +148,7 @@ def _improve(
             _toggle(packed, cover, sensor)
             toggled.append(sensor)
             sensor = _dearest_spare(packed, cover, prices, allowed_holes)
-        if cover.tally[HOLES] > allowed_holes or _price_change(cover, prices, toggled) > 0:
+        if tally[HOLES] > allowed_holes or _price_change(cover, prices, toggled) > 0:
             for sensor in toggled:
                 _toggle(packed, cover, sensor)
 
@@ -190,7 +159,7 @@ def _price_change(cover: _Cover, prices: np.ndarray, toggled: list[int]) -> floa
     gained = lost = 0.0
     for place, sensor in enumerate(toggled):
         if toggled.index(sensor) == place and toggled.count(sensor) % 2:
-            if cover.inside[sensor]:
+            if cover.places[sensor] != OUTSIDE:
                 gained += prices[sensor]
             else:
                 lost += prices[sensor]
