@@ -31,8 +31,11 @@ CLOSED = -1.0
 
 
 class Search(NamedTuple):
-    next_hop: np.ndarray  # int64 (sensors): the result; a sensor, SINK or NO_ROUTE
+    """The first three are its results."""
+
+    next_hop: np.ndarray  # int64 (sensors): a sensor, SINK or NO_ROUTE
     cost: np.ndarray  # float64 (sensors): the price of a round's packets on their way; or inf
+    onward: np.ndarray  # float64 (sensors): the part of that which others pay
     boxes: Boxes
     reach_squared: np.ndarray  # float64 (boxes)
     sensors: np.ndarray  # int64 (places): a sensor, or PADDING
@@ -64,6 +67,7 @@ def new_search(points: np.ndarray, range_squared: float) -> Search:
     return Search(
         next_hop=np.full(size, NO_ROUTE),
         cost=np.full(size, np.inf),
+        onward=np.full(size, np.inf),
         boxes=boxes,
         reach_squared=reach_squared,
         sensors=sensors,
@@ -163,6 +167,7 @@ def _record(search: Search, place: int) -> None:
     sensor, via = search.sensors[place], search.via[place]
     search.next_hop[sensor] = SINK if via == SINK else search.sensors[via]
     search.cost[sensor] = search.offers[place]
+    search.onward[sensor] = 0.0 if via == SINK else search.asks[via]
 
 
 @lean_kernel
@@ -190,7 +195,7 @@ def _join(search: Search, place: int, costs: Costs) -> None:
 def _start(search: Search, points: np.ndarray, prices: np.ndarray, members: np.ndarray, costs: Costs) -> int:
     """Make the sink's offers. Returns how many of the `members` are alive."""
     bits, leaves = costs.frames * costs.packet_bits, len(search.boxes.counts)
-    relaying = bits * costs.receiving + max(0.0, costs.relay_idle - costs.sleep)
+    relaying = bits * costs.receiving + costs.relay_idle - costs.sleep * costs.idle_is_sleep
     least_sending = send_cost(costs, bits, 0.0)
     for entry in range(len(search.queue)):
         search.queue[entry] = math.inf
@@ -201,7 +206,8 @@ def _start(search: Search, points: np.ndarray, prices: np.ndarray, members: np.n
         search.offers[place], search.asks[place], search.prices[place] = CLOSED, math.inf, math.inf
         if sensor == PADDING:
             continue
-        search.next_hop[sensor], search.cost[sensor], price = NO_ROUTE, math.inf, prices[sensor]
+        search.next_hop[sensor], price = NO_ROUTE, prices[sensor]
+        search.cost[sensor] = search.onward[sensor] = math.inf
         if price == math.inf:
             continue
         is_member = len(members) > 0 and members[sensor]
@@ -224,7 +230,7 @@ def _start(search: Search, points: np.ndarray, prices: np.ndarray, members: np.n
 def find_routes(
     search: Search, points: np.ndarray, prices: np.ndarray, members: np.ndarray, costs: Costs, of_all: bool
 ) -> None:
-    """Fill `search.next_hop` and `search.cost`. A price of inf rules a sensor out.
+    """Fill the search's results. A price of inf rules a sensor out.
 
     With an empty `members`, each sensor gets a cheap path of its own to the sink. With a mask, they get one
     tree in which packets merge: the member that is cheapest to connect joins next, with the relays on its

@@ -5,45 +5,67 @@ from typing import NamedTuple
 import numpy as np
 
 from wsnsim.compiled.cache import lean_kernel
+from wsnsim.coverage.dominance import without_dominated
 from wsnsim.coverage.map import CoverageMap
 from wsnsim.coverage.packed import PackedMap, add_to_slots, sum_by_sensor
+from wsnsim.errors import InputError
 from wsnsim.network.network import Network
 
-TUNE = np.array([8, 0.02, 6, 0.1, 30, 0, 0, 0.0])
+# An element weighs (least supply / its supply) to this power, and the weights add up to 1.
+SCARCITY_POWER = 8
+# A sensor is also dear for itself, the more so the faster it drains than the scarcest element does.
+# That spares relays, which no element speaks for.
+OWN_WEIGHT = 0.02
+DRAIN_POWER = 6
+# Measured: the best hold is about this times the square root of a report's share of a battery.
+CONTROL_BALANCE = 30
+# A sensor that is ahead of the scarcest element stays cheap until it has spent its lead, so the hold
+# counts this many times for that part of its energy.
+LEAD_HOLD_FACTOR = 8
+# Nearly empty batteries would call for new prices in every round. So the hold applies to at least this
+# share of the scarcest supply at the start, which measures the lifetime, or of a full battery if less.
+LEAST_OF_SUPPLY = 0.05
+LEAST_OF_BATTERY = 0.3
 
 
 class Market(NamedTuple):
     packed: PackedMap
     spare_slots: int  # that a cover may leave out, with those that stand for no element; or 0
+    hold: float
     full: np.ndarray  # float64 (sensors): the most that each has been seen to hold
-    hold: float  # prices stand until a sensor has spent this share of what it had,
-    least_hold: float  # or this share of a full battery if that is more
+    energy: np.ndarray  # float64 (sensors): what each held when last priced
+    supply: np.ndarray  # float64 (slots): the energy of its sensors
     first_supply: np.ndarray  # float64 (1): the scarcest supply when first priced
-    counted: np.ndarray  # float64 (sensors): the energy that `supply` adds up
-    supply: np.ndarray  # float64 (slots)
     weights: np.ndarray  # float64 (slots), scratch
     prices: np.ndarray  # float64 (sensors), for a joule
-    leeway: np.ndarray  # float64 (sensors): the change in its energy that makes the prices stale
-    tune: np.ndarray
+    leeway: np.ndarray  # float64 (sensors): the change in its energy that makes routes stale; -1 if they are
 
 
-def new_market(network: Network, coverage: CoverageMap, hold: float) -> Market:
-    """`coverage` is the network's, or one without the elements that others imply."""
-    slots = 64 * coverage.elements.tile_count
-    hold = min(1.0, max(hold, _hold_that_pays_for_control(network)))
+def require_hold(hold: float) -> None:
+    if not 0 < hold <= 1:
+        raise InputError(f"hold must be above 0 and up to 1, not {hold}.")
+
+
+def essential_coverage(network: Network) -> CoverageMap:
+    """A map with the same covers. Sensors that start empty count too, since they may be charged."""
+    if network.needed < network.coverage.element_count:
+        return network.coverage
+    return without_dominated(network.coverage, np.ones(network.size, bool))
+
+
+def new_market(network: Network, essential: CoverageMap, hold: float) -> Market:
+    slots = 64 * essential.elements.tile_count
     return Market(
-        packed=coverage.packed,
+        packed=essential.packed,
         spare_slots=slots - network.needed if network.needed < network.coverage.element_count else 0,
+        hold=float(min(1.0, max(hold, _hold_that_pays_for_control(network)))),
         full=network.energy.copy(),
-        hold=float(hold),
-        least_hold=hold * TUNE[3],
-        first_supply=np.zeros(1),
-        counted=np.zeros(network.size),
+        energy=np.zeros(network.size),
         supply=np.zeros(slots),
+        first_supply=np.zeros(1),
         weights=np.empty(slots),
         prices=np.full(network.size, np.inf),
-        leeway=np.zeros(network.size),
-        tune=TUNE.copy(),
+        leeway=np.full(network.size, -1.0),
     )
 
 
@@ -54,7 +76,7 @@ def _hold_that_pays_for_control(network: Network) -> float:
         return 0.0
     per_bit = (network.direct_cost - costs.sensing - costs.idle) / (costs.frames * costs.packet_bits)
     report = costs.control_bits * (per_bit + costs.receiving)
-    return float(TUNE[4] * np.sqrt(max(0, report[charged].sum()) / network.energy.sum()))
+    return float(CONTROL_BALANCE * np.sqrt(max(0, report[charged].sum()) / network.energy.sum()))
 
 
 @lean_kernel
@@ -73,8 +95,8 @@ def _scarcest_supply(supply: np.ndarray, spare_slots: int) -> float:
 
 @lean_kernel
 def _count_supply(market: Market, energy: np.ndarray) -> None:
-    """Count only what has changed, but all anew after a death: rounding must leave no supply where none is."""
-    counted, anew = market.counted, False
+    """Count only what has changed. After a death count anew, or rounding would leave supply where none is."""
+    counted, anew = market.energy, False
     for sensor in range(len(energy)):
         anew |= (energy[sensor] == 0) & (counted[sensor] > 0)
     for slot in range(len(market.supply) * anew):
@@ -88,16 +110,15 @@ def _count_supply(market: Market, energy: np.ndarray) -> None:
 
 @lean_kernel
 def price_energy(market: Market, energy: np.ndarray) -> None:
-    """Fill the market's prices for sensors that hold `energy`."""
-    weights, prices, full = market.weights, market.prices, market.full
-    supply = market.supply
+    """Fill the market's prices and leeway for sensors that hold `energy`."""
+    supply, weights, prices, full = market.supply, market.weights, market.prices, market.full
     _count_supply(market, energy)
     least = _scarcest_supply(supply, market.spare_slots)
     if market.first_supply[0] == 0 and least < np.inf:
         market.first_supply[0] = least
     total_weight = mean_charge = 0.0
     for slot in range(len(weights)):
-        weights[slot] = min(1.0, least / supply[slot]) ** 8 if supply[slot] > 0 else 0.0
+        weights[slot] = min(1.0, least / supply[slot]) ** SCARCITY_POWER if supply[slot] > 0 else 0.0
         total_weight += weights[slot]
     sum_by_sensor(market.packed, weights, prices)
     for sensor in range(len(energy)):
@@ -105,11 +126,10 @@ def price_energy(market: Market, energy: np.ndarray) -> None:
         mean_charge += full[sensor] / len(energy)
     supply_left = least / market.first_supply[0] if least < np.inf else 1.0
     for sensor in range(len(energy)):
-        surplus = max(0.0, energy[sensor] - supply_left * full[sensor])
-        market.leeway[sensor] = max(market.hold * (energy[sensor] + market.tune[5] * surplus), market.least_hold * full[sensor])
-        if energy[sensor] > 0:
-            scarcity = prices[sensor] / total_weight if total_weight > 0 else 0.0
-            drained = supply_left * full[sensor] / energy[sensor]
-            prices[sensor] = scarcity + market.tune[1] * drained ** int(market.tune[2]) * mean_charge / full[sensor]
-        else:
-            prices[sensor] = np.inf
+        held, battery = energy[sensor], full[sensor]
+        scarcity = prices[sensor] / total_weight if total_weight > 0 else 0.0
+        own = OWN_WEIGHT * (supply_left * battery / held) ** DRAIN_POWER * mean_charge / battery
+        prices[sensor] = scarcity + own if held > 0 else np.inf
+        at_least = min(LEAST_OF_SUPPLY * market.first_supply[0], LEAST_OF_BATTERY * battery)
+        lead = max(0.0, held - supply_left * battery) * min(1.0, LEAD_HOLD_FACTOR * market.hold)
+        market.leeway[sensor] = market.hold * max(held, at_least) + lead

@@ -1,6 +1,6 @@
 """Routes that spare the sensors whose energy is worth most."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -10,17 +10,16 @@ from wsnsim.network.loads import mark_routes
 from wsnsim.network.neighbours import NO_ROUTE, SINK
 from wsnsim.network.network import Network
 from wsnsim.network.priced_search import Search, find_routes, new_search
-from wsnsim.protocols.market import Market, new_market, price_energy
+from wsnsim.protocols.market import Market, essential_coverage, new_market, price_energy, require_hold
 from wsnsim.protocols.plan import ALL_LIVING, PlanArrays, add_message
 from wsnsim.protocols.planner import CompiledProtocol, Nodes
-from wsnsim.protocols.pricing import essential_coverage, require_hold
 
 
 class PricedMemory(NamedTuple):
     aggregates: bool
     market: Market
     search: Search
-    priced_energy: np.ndarray  # float64 (sensors): what each held when last priced
+    energy: np.ndarray  # float64 (sensors), scratch
     priced_awake: np.ndarray  # bool (sensors)
     next_hop: np.ndarray  # int64 (sensors): the standing plan's
     merges: np.ndarray  # bool (sensors)
@@ -28,7 +27,7 @@ class PricedMemory(NamedTuple):
 
 @lean_kernel
 def _is_stale(memory: PricedMemory, nodes: Nodes) -> bool:
-    had, leeway, was_awake, stale = memory.priced_energy, memory.market.leeway, memory.priced_awake, False
+    had, leeway, was_awake, stale = memory.market.energy, memory.market.leeway, memory.priced_awake, False
     energy, alive, awake = nodes.energy, nodes.alive, nodes.awake
     for sensor in range(len(alive)):  # without a branch, since it runs in every round
         stale |= (abs(had[sensor] - energy[sensor]) > leeway[sensor]) & alive[sensor]
@@ -38,7 +37,7 @@ def _is_stale(memory: PricedMemory, nodes: Nodes) -> bool:
 
 @lean_kernel
 def _route_anew(memory: PricedMemory, nodes: Nodes, costs: Costs) -> None:
-    market, energy = memory.market, memory.priced_energy
+    market, energy = memory.market, memory.energy
     for sensor in range(len(energy)):
         energy[sensor] = nodes.energy[sensor] * nodes.alive[sensor]
         memory.priced_awake[sensor] = nodes.awake[sensor]
@@ -77,12 +76,14 @@ class PricedRoutes(CompiledProtocol):
 
     With `fuse`, the paths form one tree, and packets are aggregated wherever they meet. Routes stand until
     the awake set changes, the sink moves, a sensor dies or revives, or a battery has fallen or risen by
-    the share `hold` of what it had.
+    the share `hold` of what it had; by more, if it has energy to spare.
     """
 
     planner = plan_priced
     messages_per_sensor = 1
     fuses = False
+    follows_prices = True  # so the policy `priced` can foresee its routes
+    _claims_by_option: ClassVar = {"fuse": {"fuses": True}}
 
     def __init__(self, hold: float = 0.1, fuse: bool = False) -> None:
         require_hold(hold)
@@ -96,7 +97,7 @@ class PricedRoutes(CompiledProtocol):
             aggregates=bool(self.fuse),
             market=new_market(network, essential_coverage(network), self.hold),
             search=new_search(network.radio_points, network.costs.range_squared),
-            priced_energy=np.zeros(size),
+            energy=np.zeros(size),
             priced_awake=np.zeros(size, bool),
             next_hop=np.full(size, NO_ROUTE),
             merges=np.zeros(size, bool),

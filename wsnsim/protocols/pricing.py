@@ -3,74 +3,79 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from wsnsim.coverage.dominance import without_dominated
-from wsnsim.coverage.map import CoverageMap, sensor_mask
+from wsnsim.coverage.map import sensor_mask
 from wsnsim.errors import InputError
+from wsnsim.network.energy import round_costs
 from wsnsim.network.loads import round_loads
 from wsnsim.network.network import Network
 from wsnsim.network.priced_search import Search, find_routes, new_search
-from wsnsim.protocols.market import new_market, price_energy
+from wsnsim.protocols.market import essential_coverage, new_market, price_energy, require_hold
 
-NO_TREE = np.zeros(0, bool)
-
-
-def require_hold(hold: float) -> None:
-    if not 0 < hold <= 1:
-        raise InputError(f"hold must be above 0 and up to 1, not {hold}.")
-
-
-def essential_coverage(network: Network) -> CoverageMap:
-    """Sensors that start empty count too, since they may be charged."""
-    if network.needed < network.coverage.element_count:
-        return network.coverage
-    return without_dominated(network.coverage, np.ones(network.size, bool))
+_NO_TREE = np.zeros(0, bool)
 
 
 class RoutePrices:
-    """Prices for a network's energy, for policies that choose covers with the radio bill in mind."""
+    """Prices for a network's energy, for policies that choose covers with the radio bill in mind.
+
+    Routes are those of the protocol `priced`, with its settings `hold` and `fuse`. `coverage` is a map with
+    the same covers as the network's, without the elements that others imply.
+    """
 
     def __init__(self, network: Network, hold: float = 0.1, fuse: bool = False) -> None:
         require_hold(hold)
         self._network, self._fuse = network, bool(fuse)
         self.coverage = essential_coverage(network)
         self._market = new_market(network, self.coverage, hold)
+        self._tree, self._has_paths = _NO_TREE, False
 
     def follow_sink(self, network: Network) -> None:
-        """Route to the sinks where they stand in `network`, such as a view's `current`."""
-        self._network = network
+        """From now on, route to the sinks where they stand in `network`, such as a view's `current`."""
+        self._network, self._has_paths = network, self._has_paths and network is self._network
 
     def of_a_joule(self, energy: np.ndarray) -> np.ndarray:
         """The price of a joule at each sensor, when they hold `energy`; inf for those with none."""
-        held = np.array(energy, np.float64)
-        if held.shape != (self._network.size,):
-            raise InputError(
-                f"Expected the energy of each of the {self._network.size} sensors, not shape {held.shape}."
-            )
+        held, size = np.array(energy, np.float64), self._network.size
+        if held.shape != (size,) or not 0 <= held.min() <= held.max() < np.inf:
+            raise InputError(f"Expected an energy of 0 or more for each of the {size} sensors.")
         price_energy(self._market, held)
         self._has_paths = False
         return self._market.prices.copy()
 
-    def of_a_round(self, energy: np.ndarray, tree=NO_TREE) -> np.ndarray:
-        """Each sensor's price for a round awake, with its packets' way to the sink; inf if it has none."""
-        prices, costs = self.of_a_joule(energy), self._network.costs
-        self._route(tree, of_all=True)
-        waking = max(0.0, costs.sensing + costs.idle - costs.sleep)
-        return self._search.cost + (waking * prices if waking else 0.0)
+    def of_a_round(self, energy: np.ndarray) -> np.ndarray:
+        """Each sensor's price for a round awake, with its packets' way to the sink; inf if it has none.
+
+        With `fuse`, that way ends where it meets the tree of the sensors last given to `load`.
+        """
+        prices, costs, search = self.of_a_joule(energy), self._network.costs, self._search
+        self._route(self._tree, of_all=True)
+        asleep = costs.sleep * costs.idle_is_sleep
+        if len(self._tree):
+            # Without its own hop's length: that changes how long a sensor can serve, not whether it should.
+            way, own = search.onward, round_costs(costs, np.zeros(1))[0] - asleep
+        else:
+            way, own = search.cost, costs.sensing + costs.idle - asleep
+        return way + own * prices if own else way.copy()
 
     def allowance(self, energy: np.ndarray) -> np.ndarray:
         """What each sensor may spend before the prices are stale."""
         market = self._market
-        return np.minimum(energy, market.leeway)
+        return np.minimum(energy, market.hold * np.maximum(energy, market.full / 10))
 
-    def load(self, awake: np.ndarray) -> np.ndarray:
-        """What each sensor spends in a round when the `awake` (indices) use the last prices' routes."""
-        network, alive = self._network, self._market.prices < np.inf
+    def leeway(self) -> np.ndarray:
+        """What each sensor may spend before routes at the last prices are stale: more if it can spare it."""
+        return np.minimum(self._market.energy, self._market.leeway).clip(0)
+
+    def load(self, awake: ArrayLike) -> np.ndarray:
+        """What each sensor spends in a round when the `awake` use the last prices' routes."""
+        network, alive = self._network, self._market.energy > 0
         members = sensor_mask(awake, network.size) & alive
         if self._fuse:
+            self._tree = members
             self._route(members, of_all=False)
         elif not self._has_paths:
-            self._route(NO_TREE, of_all=True)
+            self._route(_NO_TREE, of_all=True)
         next_hop = self._search.next_hop
         return alive * round_loads(network.radio_points, network.costs, next_hop, members, self._fuse)
 

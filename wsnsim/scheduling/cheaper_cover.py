@@ -88,7 +88,11 @@ def _filler(
     best, best_rate = -1, np.inf
     for place in range(index.starts[tile], index.starts[tile + 1]):
         sensor = index.sensors[place]
-        if index.masks[place] & hole and cover.places[sensor] == OUTSIDE and prices[sensor] / wanted < best_rate:
+        if (
+            index.masks[place] & hole
+            and cover.places[sensor] == OUTSIDE
+            and prices[sensor] / wanted < best_rate
+        ):
             rate = prices[sensor] / min(wanted, count_sensed(packed, sensor, short))
             if rate < best_rate:
                 rate *= 1 + PRICE_NOISE * rng.random()
