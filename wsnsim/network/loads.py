@@ -25,7 +25,7 @@ def mark_routes(next_hop: np.ndarray, awake: np.ndarray, used: np.ndarray, merge
 def round_loads(
     points: np.ndarray, costs: Costs, next_hop: np.ndarray, awake: np.ndarray, aggregates: bool
 ) -> np.ndarray:
-    """The joules that each sensor would spend, if all were alive and the `awake` (bool) sent along `next_hop`."""
+    """The joules that each sensor, if alive, spends when the `awake` (bool) send along `next_hop`."""
     used, merges = np.full(len(awake), NO_ROUTE), np.zeros(len(awake), bool)
     mark_routes(next_hop, awake, used, merges)
     loads = np.where(used != NO_ROUTE, costs.relay_idle, costs.sleep)

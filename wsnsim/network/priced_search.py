@@ -180,14 +180,18 @@ def _close(search: Search, place: int) -> None:
 @lean_kernel
 def _join(search: Search, place: int, costs: Costs) -> None:
     """Add a sensor's path to the tree. Another's packet now costs only its way to there."""
-    merging = costs.frames * costs.packet_bits * (costs.receiving + costs.aggregation)
+    bits = costs.frames * costs.packet_bits
+    merging = bits * (costs.receiving + costs.aggregation)
     end = place
     while end != SINK and search.offers[end] != CLOSED:
         _close(search, end)
         _withdraw(search.queue, end)
         end = search.via[end]
+    # Where packets first meet, both are aggregated; each further one costs only its own share.
+    if end != SINK and search.prices[end] * merging < search.asks[end]:
+        _advertise(search, end, search.prices[end] * merging, costs)
     while place != end:
-        _advertise(search, place, search.prices[place] * merging, costs)
+        _advertise(search, place, search.prices[place] * (merging + bits * costs.aggregation), costs)
         place = search.via[place]
 
 

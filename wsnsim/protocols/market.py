@@ -19,12 +19,13 @@ OWN_WEIGHT = 0.02
 DRAIN_POWER = 6
 # Measured: the best hold is about this times the square root of a report's share of a battery.
 CONTROL_BALANCE = 30
-# A sensor that is ahead of the scarcest element stays cheap until it has spent its lead, so the hold
-# counts this many times for that part of its energy.
+# A sensor that has drained less than the scarcest element stays cheap until it has spent that lead. So it
+# may spend this many times the hold of its lead, but never all: it would drag the scarcest supply down.
 LEAD_HOLD_FACTOR = 8
+MOST_OF_LEAD = 0.8
 # Nearly empty batteries would call for new prices in every round. So the hold applies to at least this
 # share of the scarcest supply at the start, which measures the lifetime, or of a full battery if less.
-LEAST_OF_SUPPLY = 0.05
+LEAST_OF_SUPPLY = 0.04
 LEAST_OF_BATTERY = 0.3
 
 
@@ -131,5 +132,5 @@ def price_energy(market: Market, energy: np.ndarray) -> None:
         own = OWN_WEIGHT * (supply_left * battery / held) ** DRAIN_POWER * mean_charge / battery
         prices[sensor] = scarcity + own if held > 0 else np.inf
         at_least = min(LEAST_OF_SUPPLY * market.first_supply[0], LEAST_OF_BATTERY * battery)
-        lead = max(0.0, held - supply_left * battery) * min(1.0, LEAD_HOLD_FACTOR * market.hold)
-        market.leeway[sensor] = market.hold * max(held, at_least) + lead
+        lead = (held - supply_left * battery) * min(MOST_OF_LEAD, LEAD_HOLD_FACTOR * market.hold)
+        market.leeway[sensor] = max(market.hold * max(held, at_least), lead)
