@@ -162,6 +162,14 @@ def test_json_words_are_not_numbers(saved, cell):
         read_layout(saved(f"x;y\n1;2\n{cell};4"))
 
 
+@pytest.mark.parametrize(
+    ("cells", "ids"),
+    [(('"a"', '""'), ("a", "")), (('"a""b"', '"c"'), ('a"b', "c")), (('"a"', "b"), ("a", "b"))],
+)
+def test_quotes_are_no_part_of_an_id(saved, cells, ids):
+    assert read_layout(saved("id,x,y\n{},1,2\n{},3,4".format(*cells))).ids == ids
+
+
 def test_skipped_rows_are_reported_and_take_their_ids_along(saved):
     layout = read_layout(saved("id,x,y\na,1,2\nb,-,-\nc,3,8\n"), skip_incomplete=True)
     assert layout.ids == ("a", "c")

@@ -15,6 +15,7 @@ from wsnsim.inputs.files.preamble import Preamble
 from wsnsim.inputs.files.rows import HEAD_ROWS, Heading, Row, find_heading, gather, looks_like_data, trimmed
 from wsnsim.inputs.files.sideways import named_rows_table
 from wsnsim.inputs.files.table import Column, HeaderTest, Table, counted
+from wsnsim.inputs.files.text import contains
 
 _SEPARATORS = "\t;|, "  # the likelier to stand inside a value, the later
 _CHUNK = 2**20
@@ -34,9 +35,8 @@ def read_delimited(text: str, source: str, is_header: HeaderTest, preamble: Prea
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE)
     if declared:
         lines[0] = ""
-    comments = (
-        _take_comments(lines) if any(sign in text for sign in ("#", "%", "//", "```", "---", "===")) else {}
-    )
+    signs = ("#", "%", "//", "```", "---", "===")
+    comments = _take_comments(lines) if any(contains(text, sign) for sign in signs) else {}
     head = list(islice(_whole_records(lines), HEAD_ROWS))
     separator = (
         declared[1] if declared and declared[1] != '"' else _find_separator([line for _, line in head])
@@ -155,12 +155,25 @@ def _read_body(
         lines = [_single_spaced(line) for line in lines]
     if set(map(str.count, lines, repeat(separator))) == {width - 1}:
         joined = separator.join(lines)
-        if '"' not in joined:  # one split is about twice as fast as the csv module
-            flat = joined.split(separator)
-            return [flat[start::width] for start in range(width)], range(first, first + len(lines))
+        flat = joined.split(separator)  # one split is about twice as fast as the csv module
+        columns = [flat[start::width] for start in range(width)]
+        if '"' not in joined or all(map(_unquote, columns)):
+            return list(columns), range(first, first + len(lines))
     return gather(
         _records(lines, first, separator, source), width, source, "line", gaps_show=separator != " "
     )
+
+
+def _unquote(cells: list[str]) -> bool:
+    """Take the quotes off a column in which every cell is simply quoted. False if it has any other quotes."""
+    joined = "\0".join(cells)
+    if '"' not in joined:
+        return True
+    inner = joined[1:-1].split('"\0"')
+    is_simple = joined[0] == joined[-1] == '"' and joined.count('"') == 2 * len(inner) == 2 * len(cells)
+    if is_simple:
+        cells[:] = inner
+    return is_simple
 
 
 def _records(lines: list[str], first: int, separator: str, source: str) -> Iterator[Row]:

@@ -26,7 +26,7 @@ from wsnsim.inputs.files.reference_systems import WGS84
 from wsnsim.inputs.files.sideways import turned_if_wide
 from wsnsim.inputs.files.simulators import read_cooja, read_ns2
 from wsnsim.inputs.files.table import Table, listed, quoted
-from wsnsim.inputs.files.text import Decoded, decode, read_bytes
+from wsnsim.inputs.files.text import Decoded, contains, decode, read_bytes
 from wsnsim.inputs.files.tsplib import read_tsplib
 from wsnsim.inputs.files.workbook import read_xlsx
 
@@ -167,9 +167,9 @@ def _read_marked_up(text: str, path: Path, choice: ColumnChoice) -> Table | None
         table = read_cooja(root, source)
     elif is_omnetpp(text):
         return read_omnetpp(text, source, choice.part)
-    elif "X_" in text and re.search(r"set[ \t]+X_\s", text):
+    elif contains(text, "X_") and re.search(r"set[ \t]+X_\s", text):
         table = read_ns2(text, source)
-    elif "_SECTION" in text and re.search(r"(?m)^[ \t]*(NODE_COORD|EDGE_WEIGHT)_SECTION", text):
+    elif contains(text, "_SECTION") and re.search(r"(?m)^[ \t]*(NODE_COORD|EDGE_WEIGHT)_SECTION", text):
         table = read_tsplib(text, source)
     else:
         return None

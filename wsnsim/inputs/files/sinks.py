@@ -10,6 +10,7 @@ from wsnsim.inputs.files.headers import folded
 from wsnsim.inputs.files.nodes import Nodes, read_nodes
 from wsnsim.inputs.files.parts import names_sink
 from wsnsim.inputs.files.table import Column, Table, counted, listed
+from wsnsim.inputs.files.text import contains
 
 _SINK_HINTS = ("sink", "bs", "base", "gateway", "gw", "b.s")
 _TYPES = {"sensors": re.compile("(sensor|node|mote|sensornode)s?"), "targets": re.compile("(target|poi)s?")}
@@ -46,7 +47,7 @@ def _sink_rows(labels: Column) -> list[int]:
     if isinstance(labels, np.ndarray):
         return []
     text = "\n".join(labels).lower()
-    if not any(hint in text for hint in _SINK_HINTS):  # spares a long table the test of each row
+    if not any(contains(text, hint) for hint in _SINK_HINTS):  # spares a long table the test of each row
         return []
     return [row for row, label in enumerate(labels) if names_sink(label)]
 

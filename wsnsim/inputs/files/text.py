@@ -94,6 +94,11 @@ def decode(data: bytes, path: Path, encoding: str | None = None, setting: str | 
     return Decoded(text, guess)
 
 
+def contains(text: str, word: str) -> bool:
+    """As `in`, but many times faster on a long text that lacks the word's first character."""
+    return word[0] in text and word in text
+
+
 def _refuse_binary(text: str, path: Path) -> None:
     if "\x00" in text or re.search(r"[\x01-\x08\x0e-\x19]", text[:_SAMPLE_BYTES]):
         raise InputError(
