@@ -139,7 +139,7 @@ def test_a_share_is_neither_rounded_up_to_the_whole_nor_down_to_it():
 
 def test_every_numeric_figure_of_a_run_can_rank():
     runs = wsnsim.compare(table_network([[0]], 3), seeds=1).runs
-    assert set(runs.select_dtypes("number")) - {"seed", "error"} == set(MEASURES)
+    assert set(runs.select_dtypes("number")) - {"seed", "error", "no_bound_reason"} == set(MEASURES)
 
 
 def test_a_policy_that_fails_on_most_seeds_is_last_in_every_output(desk):

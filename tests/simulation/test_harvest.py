@@ -322,7 +322,8 @@ def test_the_command_states_the_horizon_the_days_and_the_units():
     ]
     shown = invoke(*command).stdout
     assert "at least 288 rounds (2 days)" in shown and "100.00% of the 288 rounds" in shown
-    assert wsnsim.simulate(wsnsim.Scenario(summary["scenario"])).summary["harvested"] == summary["harvested"]
+    again = wsnsim.simulate(wsnsim.Scenario(summary["scenario"] | {"compare": {}}))
+    assert again.energy_balance == summary["energy_balance"]
 
 
 def test_days_are_given_only_where_a_round_s_length_is_set():

@@ -129,6 +129,17 @@ class Result(Presented, RunRecord):
             {"lifetime", "cut_short"} if self.network.required < 1 else set()
         )
         figures = {name: getattr(self, name) for name in FIGURES if name not in hidden}
+        for name in (
+            "area_share",
+            "lifetime_days",
+            "covered_share",
+            "horizon",
+            "revivals",
+            "harvested",
+            "spilled",
+        ):
+            if not figures[name]:
+                del figures[name]
         return notebook_html(self._title, (), figure_rows(figures, figures), self._warnings, self._draw())
 
     def __repr__(self) -> str:

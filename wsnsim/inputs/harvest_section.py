@@ -18,7 +18,7 @@ from wsnsim.errors import InputError
 from wsnsim.inputs.batteries import Charge
 from wsnsim.inputs.files.power_table import Series, read_power_table
 from wsnsim.inputs.files.solar_year import read_solar_year
-from wsnsim.inputs.quantities import Area, Seconds, Share, ShareASecond, Watts, in_units
+from wsnsim.inputs.quantities import Area, Seconds, Share, ShareASecond, Watts, Whole, in_units
 from wsnsim.inputs.section import File, Section, form
 from wsnsim.network.network import Network
 from wsnsim.simulation.harvest import Harvest, Level
@@ -69,6 +69,12 @@ class HarvestSection(Section):
     """Steady watts for each sensor, such as `"1 uW"`."""
     file: File | None = None
     """A table of time and either power or irradiance, which repeats. A row holds until the next."""
+    part: str | None = None
+    """The sheet or list in `file`, if it has several."""
+    skip_lines: Annotated[Whole, Field(ge=0)] | None = None
+    """Lines to pass over at the top of `file`."""
+    encoding: str | None = None
+    """The encoding of `file`, if it is not UTF-8 and the guess is wrong."""
     sun: File | None = None
     """A solar year in TMY3 or EPW format, which repeats. It needs the extra `solar`."""
     area: Annotated[Area, Field(gt=0)] | None = None
@@ -98,7 +104,7 @@ class HarvestSection(Section):
                 raise ValueError(f"Give only one of {' and '.join(both)}")
         for keys, needs in (
             (("area", "efficiency", "start"), ("file", "sun")),
-            (("period",), ("file",)),
+            (("period", "part", "skip_lines", "encoding"), ("file",)),
             (("sensors", "share"), SOURCES),
         ):
             if (idle := [key for key in keys if key in given]) and given.isdisjoint(needs):
@@ -124,7 +130,11 @@ class HarvestSection(Section):
             return PowerCurve.steady(self.power)
         if not (path := self.sun or self.file):
             return None
-        series = read_solar_year(path) if self.sun else read_power_table(path)
+        series = (
+            read_solar_year(path)
+            if self.sun
+            else read_power_table(path, self.encoding, self.part, self.skip_lines or 0)
+        )
         if not series.is_irradiance and (self.area or self.efficiency):
             raise InputError(
                 f"{path} gives power, so harvest.area and harvest.efficiency would have no effect. Leave "

@@ -31,6 +31,7 @@ _FILE_KEYS = (
     "harvest.sun",
 )
 _COMPONENT_KEYS = ("run.policy", "run.protocol", "run.solver")
+_OF_A_POWER_TABLE = ("period", "part", "skip_lines", "encoding")
 # Setting one of these takes the place of the others.
 _RIVAL_KEYS = {
     "sensors.file": ("count", "deployment", "margin", "redraws"),
@@ -40,9 +41,9 @@ _RIVAL_KEYS = {
     "sink.tour": ("position", "positions", "latitude", "longitude"),
     "sink.latitude": ("position", "positions", "tour", "stay"),
     "energy.radio": ("model", "transmit_current", *FIRST_ORDER_KEYS),
-    "harvest.power": ("file", "sun", "area", "efficiency", "period", "start"),
+    "harvest.power": ("file", "sun", "area", "efficiency", "start", *_OF_A_POWER_TABLE),
     "harvest.file": ("power", "sun"),
-    "harvest.sun": ("power", "file", "period"),
+    "harvest.sun": ("power", "file", *_OF_A_POWER_TABLE),
     "harvest.sensors": ("share",),
     "harvest.share": ("sensors",),
 }

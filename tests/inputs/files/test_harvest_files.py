@@ -61,6 +61,8 @@ def test_a_workbook_of_irradiance(tmp_path):
         ("time,power\n0,1\n5,3 J\n", "line 3: 'power' is '3 J', which is not a number"),
         ("time,power\n01/02/2024 06:00,1\n", "line 2: .* with the year first"),
         ("time,power\n06:00,1\n2024-01-01 07:00,1\n", "line 3: .* Write all times in one way"),
+        ("timestamp,power\n45456.25,1\n45456.5,2\n", "line 2: .* may be a spreadsheet's date"),
+        ("timestamp,power\n1718254800000,1\n1718258400000,2\n", "line 2: .* in milliseconds"),
         ("time,irradiance\n0,9999\n", "line 2: .* more than the sun gives"),
         ("time,power (mWh)\n0,1\n", r"'power \(mWh\)' has a unit that is not understood"),
         ("time,POWER (MW)\n0,1\n", "is in megawatts"),

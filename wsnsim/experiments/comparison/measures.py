@@ -74,6 +74,8 @@ MEASURES = {
         *(Measure(name, "", growing_after=_STOPPED) for name in TOTALS),
         Measure("upper_bound"),
         Measure("sensors", ""),
+        Measure("area_share", "", ceiling=1.0),
+        Measure("horizon"),
         Measure("failures", "", less_is_better=True, is_cost=True),
         Measure("revivals", "", less_is_better=True, is_cost=True),
         Measure("harvested", ENERGY_UNIT),

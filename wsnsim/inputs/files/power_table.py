@@ -1,6 +1,7 @@
 """A table of time and power, or of time and irradiance."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
@@ -40,11 +41,13 @@ class Series(NamedTuple):
     is_irradiance: bool
 
 
-def read_power_table(path: Path) -> Series:
+def read_power_table(
+    path: Path, encoding: str | None = None, part: str | None = None, skip_lines: int = 0
+) -> Series:
     """Without units in its header or cells, times are seconds and power is watts."""
     if _WEATHER_FILE.search(read_bytes(path)[:400]):
         raise InputError(f"{path} is a TMY3 or EPW weather file. Give it as harvest.sun.")
-    table = read_table(path, _Header(None, "harvest"), None)[0]
+    table = read_table(path, _Header(None, "harvest", part), encoding, skip_lines)[0]
     table.drop_summary_row()
     roles = _roles(table)
     rows = np.array([row for row in range(len(table)) if not table.is_filler(row)], np.int64)
@@ -64,6 +67,8 @@ def read_power_table(path: Path) -> Series:
     for row in rows[(values > MOST_IRRADIANCE) & (role == "irradiance")][:1]:
         raise table.fault(row, roles[role], f", {TOO_BRIGHT}")
     seconds = numbers["time"][rows] if "time" in numeric else _moments(table, roles, rows)
+    if "time" in numeric and len(rows) > 1:
+        _refuse_disguised_dates(table, roles["time"], rows[0], seconds)
     for row in rows[1:][np.diff(seconds) <= 0][:1]:
         when = roles.get("time", roles.get("date", 0))
         raise table.fault(
@@ -78,8 +83,12 @@ class _Header(ColumnChoice):
         return bool((named["time"] or named["date"]) and (named["power"] or named["irradiance"]))
 
 
+def _stem_and_unit(name: str) -> tuple[str, str]:
+    return split_unit(unicodedata.normalize("NFKC", name))
+
+
 def _role_of(name: str) -> str | None:
-    stem, unit = split_unit(name)
+    stem, unit = _stem_and_unit(name)
     if looks_numeric(name):
         return None
     if folded(unit) in _PER_AREA:
@@ -117,7 +126,7 @@ def _roles(table: Table) -> dict[str, int]:
 def _factor(table: Table, role: str, column: int) -> float:
     """From the header's unit to SI."""
     name = table.names[column] if table.names else ""
-    stem, unit = split_unit(name)
+    stem, unit = _stem_and_unit(name)
     if role == "power" and re.search(r"(?<![A-Za-z])MW(?![A-Za-z])", name):
         raise InputError(f"{table.source}: {quoted(name)} is in megawatts. For milliwatts, write mW.")
     known = _PER_AREA if role == "irradiance" else units.BY_ROLE[role]
@@ -127,6 +136,20 @@ def _factor(table: Table, role: str, column: int) -> float:
         choices = {"time": "s, min, h or days", "power": "W, mW or uW", "irradiance": "W/m2"}[role]
         raise InputError(f"{table.source}: {quoted(name)} has a unit that is not understood. Use {choices}.")
     return factor
+
+
+def _refuse_disguised_dates(table: Table, column: int, row: int, seconds: np.ndarray) -> None:
+    """Dates that a program has written as numbers would pass for seconds."""
+    stem, unit = _stem_and_unit(table.names[column] if table.names else "")
+    if unit or (len(stem) > 2 and folded(stem) in units.TIME) or table.cells(row)[column][-1].isalpha():
+        return
+    if 30_000 < seconds[0] < 60_000 and np.median(np.diff(seconds)) <= 1:
+        kind, unit = "a spreadsheet's date, in days", "days"
+    elif seconds[0] > 1e11:
+        kind, unit = "Unix time in milliseconds", "ms"
+    else:
+        return
+    raise table.fault(row, column, f', which may be {kind}. Head the column "time ({unit})" or "time (s)".')
 
 
 def _moments(table: Table, roles: dict[str, int], rows: np.ndarray) -> np.ndarray:
