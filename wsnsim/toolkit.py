@@ -8,9 +8,11 @@ from wsnsim.coverage.arcs import Arcs
 from wsnsim.coverage.bounds import lifetime_bound
 from wsnsim.coverage.elements import Cells, Targets
 from wsnsim.coverage.packed import PackedMap, TileIndex, add_to_slots, count_covered
+from wsnsim.network.energy import send_cost
 from wsnsim.parallel import Lost, Workers, share, worker_count
 from wsnsim.protocols.pricing import RoutePrices
 from wsnsim.scheduling.cheap_cover import cheap_cover, scarcity_prices
+from wsnsim.simulation.rehearsal import Rehearsal, Trial
 
 __all__ = [
     "NO_BITS",
@@ -18,9 +20,11 @@ __all__ = [
     "Cells",
     "Lost",
     "PackedMap",
+    "Rehearsal",
     "RoutePrices",
     "Targets",
     "TileIndex",
+    "Trial",
     "Workers",
     "add_to_slots",
     "cheap_cover",
@@ -33,6 +37,7 @@ __all__ = [
     "popcount",
     "random_below",
     "scarcity_prices",
+    "send_cost",
     "share",
     "shuffle",
     "single_bit",

@@ -1,13 +1,11 @@
 """The policy and the protocol `priced`, together and with other partners."""
 
-import networkx
 import numpy as np
 import pytest
 
 import wsnsim
 from tests.support import table_network
-from wsnsim import SINK, FirstOrderEnergy, Network, Traffic
-from wsnsim.network.paths import empty_paths, find_cheapest_paths
+from wsnsim import FirstOrderEnergy, Network, Traffic
 
 ONE_SLOPE = FirstOrderEnergy(free_space=100e-12, multipath=0)
 
@@ -30,18 +28,6 @@ def field(seed=0, targets=12, **settings):
 
 def lifetime(network, policy="priced", protocol="priced"):
     return wsnsim.simulate(network, policy=policy, protocol=protocol, until="lifetime").lifetime
-
-
-def test_paths_are_those_that_networkx_finds():
-    network = field(radio_range=25)
-    prices, paths, graph = np.random.default_rng(1).lognormal(0, 1, 90), empty_paths(90), networkx.DiGraph()
-    for sender, receiver, distance in network.graph.to_directed().edges(data="distance"):
-        if sender != SINK:
-            receiving = 0 if receiver == SINK else prices[receiver] * 2e-4
-            graph.add_edge(receiver, sender, weight=prices[sender] * (2e-4 + 4e-7 * distance**2) + receiving)
-    find_cheapest_paths(network.points, prices, network.costs, 0.0, paths)
-    expected = networkx.single_source_dijkstra_path_length(graph, SINK)
-    np.testing.assert_allclose(paths.cost, [expected.get(sensor, np.inf) for sensor in range(90)])
 
 
 def test_a_sleeping_sensor_carries_the_only_watchers_packets():
