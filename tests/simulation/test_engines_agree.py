@@ -91,7 +91,8 @@ def test_both_engines_give_the_same_deaths_curves_and_energy(protocol, case):
     outcome = by_packets._outcome
     np.testing.assert_allclose(outcome.residual_energy + outcome.spent.sum(axis=1), outcome.network.energy)
     covered_rounds = (by_packets.last_covered_round or 0) - by_packets.under_covered_rounds
-    assert outcome.had_silence or covered_rounds <= by_packets.upper_bound
+    assert outcome.had_silence or covered_rounds <= outcome.network.upper_bound
+    assert outcome.had_silence or by_packets.lifetime <= by_packets.upper_bound
 
 
 @pytest.mark.parametrize("protocol", registered("protocol"))

@@ -10,7 +10,6 @@ import numpy as np
 from wsnsim.network.bounds.bound import Bound, tightest
 from wsnsim.network.bounds.budget import Budget
 from wsnsim.network.bounds.counting import any_protocol_bound, direct_bound
-from wsnsim.network.bounds.flow import flow_bound
 from wsnsim.network.bounds.leach import Epochs, leach_bound
 from wsnsim.network.bounds.path import path_bound
 from wsnsim.network.bounds.trees import tree_bound
@@ -88,7 +87,11 @@ def _work_out(budget: Budget, rules: Rules) -> Bound | None:
     if not rules.lossless:
         return known
     on_paths = path_bound(budget, known)
-    return on_paths if rules.may_aggregate else tightest(flow_bound(budget, known), on_paths)
+    if rules.may_aggregate:
+        return on_paths
+    from wsnsim.network.bounds.flow import flow_bound  # which imports SciPy
+
+    return tightest(flow_bound(budget, known), on_paths)
 
 
 def describe_limit(network: Network, bound: Bound) -> str:

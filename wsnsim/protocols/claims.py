@@ -33,7 +33,7 @@ def claims_of(protocol: object) -> Claims:
     )
 
 
-def needs_no_checks(protocol: object) -> bool:
+def needs_no_checks(protocol: object, claims: Claims | None = None) -> bool:
     """Whether a shipped kernel makes its plans, and it claims no more than that kernel's class does.
 
     A class whose options change its claims lists those in `_claims_by_option`.
@@ -45,7 +45,7 @@ def needs_no_checks(protocol: object) -> bool:
     for option, changes in getattr(shipped, "_claims_by_option", {}).items():
         if getattr(protocol, option, False):
             truth = truth._replace(**changes)
-    return claims_of(protocol) == truth
+    return (claims or claims_of(protocol)) == truth
 
 
 def _shipped_planner(protocol: object) -> type[CompiledProtocol] | None:

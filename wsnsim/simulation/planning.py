@@ -174,7 +174,7 @@ def planning_for(
     claims: Claims | None = None,
 ) -> Planning:
     claims = claims or claims_of(protocol)
-    kind: Any = _ByKernel if needs_no_checks(protocol) else _ByPlugin
+    kind: Any = _ByKernel if needs_no_checks(protocol, claims) else _ByPlugin
     if isinstance(protocol, Election):
         kind = _ByCompiledElection if protocol.compiled else _ByElection
     return kind(state, protocol, name, rng, relays, claims)

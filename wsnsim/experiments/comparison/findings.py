@@ -138,7 +138,7 @@ class Findings(StoredRuns[ComparisonPlan]):
         averaged = [name for name, numeric in self.figures.items() if numeric and name not in _NOT_AVERAGED]
         samples = {names: found.sample for names, found in cases.items()}
         estimated = list(dict.fromkeys([*self.headline, LIFETIME]))
-        standings = Standings(samples, estimated, averaged, with_bounds=not self.plan.without_radius)
+        standings = Standings(samples, estimated, averaged)
         if not self.plan.only_covers_matter(point):
             standings.withhold_unproven_success()
         for names, found in cases.items():

@@ -19,23 +19,18 @@ PAIR_COLUMNS = (
     *("pairs", "wins", "ties", "losses", "difference", "difference_low", "difference_high"),
     *("effect_size", "p", "p_holm", "verdict", "figure"),
 )
-ANY_PROTOCOL = Routing.ANY.value
 
 
 class Standings:
     """The first of the `headline` figures ranks and is tested. All of them have intervals."""
 
     def __init__(
-        self,
-        samples: dict[Names, Sample],
-        headline: Sequence[Measure],
-        averaged: Iterable[str] = (),
-        with_bounds: bool = True,
+        self, samples: dict[Names, Sample], headline: Sequence[Measure], averaged: Iterable[str] = ()
     ) -> None:
         self._measure = measure = headline[0]
         self.compared = dict(zip(samples, comparable(list(samples.values())), strict=True))
         self.rows = {
-            names: _case_row(sample, self.compared[names], headline, averaged, with_bounds)
+            names: _case_row(sample, self.compared[names], headline, averaged)
             for names, sample in samples.items()
         }
         known = {names: known_value(row, measure) for names, row in self.rows.items()}
@@ -78,21 +73,22 @@ def known_value(row: Row, measure: Measure) -> float | None:
     return row[f"{measure.name}_at_least"] if row[measure.name] is None else row[measure.name]
 
 
-def _case_row(
-    sample: Sample, compared: Runs, headline: Sequence[Measure], averaged: Iterable[str], with_bounds: bool
-) -> Row:
+def _case_row(sample: Sample, compared: Runs, headline: Sequence[Measure], averaged: Iterable[str]) -> Row:
     runs = list(compared.values())
     row: Row = {"rank": None, "runs": len(sample.finished), "failed": sample.count(FAILED)}
     row["cut_short"] = sum(run["cut_short"] for run in runs)
     for measure in headline:
         row |= _estimates(runs, measure)
-    row |= _bound_columns(runs if with_bounds and not row["cut_short"] else [])
+    row |= _bound_columns([] if row["cut_short"] else runs)
     for name in averaged:
         if name not in row:
             row[name] = _estimates(runs, MEASURES.get(name, Measure(name)))[name]
     notes = [*shortfalls(sample, compared), *_notes(runs, row, headline[0])]
-    if with_bounds and (unbounded := sum(map(_lacks_bound, runs))):
-        notes.append(f"{unbounded:,} of {len(runs):,} have no bound that holds")
+    if unbounded := list(filter(_lacks_bound, runs)):
+        reasons = " or ".join(sorted({run.get("no_bound_reason") or "" for run in unbounded} - {""}))
+        notes.append(
+            f"{len(unbounded):,} of {len(runs):,} have no bound that holds" + f": {reasons}" * bool(reasons)
+        )
     return row | {"compared": len(runs), "ranked_by": headline[0].name, "note": "; ".join(notes)}
 
 
@@ -119,9 +115,11 @@ def _bound_columns(runs: list[Row]) -> Row:
     row = against_bound([] if any(map(_lacks_bound, runs)) else runs)
     if row["share_of_bound"] is None:
         return row | {"bound_binds": None}
-    # A run falls back on the bound for any protocol wherever its own kind's is no tighter.
-    kinds = {run.get("bound_binds", ANY_PROTOCOL) for run in runs} - {ANY_PROTOCOL}
-    return row | {"bound_binds": " or ".join(sorted(kinds)) or ANY_PROTOCOL}
+    # A run falls back on a more general bound wherever its own kind's is no tighter.
+    kinds = {run.get("bound_binds", Routing.ANY.value) for run in runs}
+    for general in (Routing.ANY, Routing.LOSSLESS):
+        kinds = kinds - {general} or kinds
+    return row | {"bound_binds": " or ".join(sorted(kinds))}
 
 
 def _notes(runs: list[Row], row: Row, measure: Measure) -> Iterator[str]:

@@ -105,6 +105,10 @@ class Budget:
         squared = sum(np.subtract.outer(axis[senders], axis[receivers]) ** 2 for axis in self.points.T)
         return np.where(senders[:, None] == receivers, np.inf, squared)
 
+    def sending_among(self, sensors: np.ndarray) -> np.ndarray:
+        """From each of these to each other and, in a last column, to the sink."""
+        return self.sending(np.column_stack([self.squared_between(sensors, sensors), self.to_sink[sensors]]))
+
     @cached_property
     def nearest_hop(self) -> np.ndarray:
         """By sensor: the distance to the sink or to another sensor with energy, whichever is nearer."""

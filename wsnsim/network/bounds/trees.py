@@ -48,8 +48,7 @@ def tree_bound(budget: Budget, known: Bound) -> Bound:
 
 
 def drains_of(budget: Budget) -> Drains:
-    everyone, energy = np.arange(budget.size), budget.energy
-    sending = budget.sending(np.column_stack([budget.squared_between(everyone, everyone), budget.to_sink]))
+    sending, energy = budget.sending_among(np.arange(budget.size)), budget.energy
     # A sensor may pass packets on instead of aggregating them.
     passing_on = sending.min(axis=1)
     a_child = np.minimum(budget.aggregating, passing_on)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from wsnsim.experiments.comparison.findings import CaseFindings, Findings
-from wsnsim.experiments.comparison.measures import DEATHS, ENERGY_PREFIX, LIFETIME, OF_COVERAGE
+from wsnsim.experiments.comparison.measures import DEATHS, ENERGY_PREFIX, LIFETIME, LIFETIME_DAYS, OF_COVERAGE
 from wsnsim.experiments.comparison.sweep import describe
 from wsnsim.inputs.spec import written_value
 from wsnsim.network.bounds.bound import Routing
@@ -28,7 +28,10 @@ class Columns:
         self._findings, rows = findings, [found.statistics for found in findings.cases]
         self.bounds = sorted({row["bound_binds"] for row in rows} - {None})
         self.has_success = any(row["success_rate"] is not None for row in rows)
-        self.of_bound = "of bound" if findings.headline == [LIFETIME] else "lifetime of bound"
+        self._only_lifetime = set(findings.headline) <= {LIFETIME, LIFETIME_DAYS}
+        # With every node required, the first death ends the lifetime.
+        self._of_first_death = findings.plan.without_radius and LIFETIME not in findings.headline
+        self.of_bound = "of bound" if self._only_lifetime or self._of_first_death else "lifetime of bound"
 
     def cells(self, found: CaseFindings, brief: bool = False) -> dict[str, str]:
         plan, compared = self._findings.plan, found.statistics["compared"]
@@ -42,7 +45,8 @@ class Columns:
         cells = [mean_and_margin(found.statistics, measure) for measure in shown]
         if not found.compared:
             cells[0] = wording.mean_or_why_not(found, findings.measure)
-        return {wording.heading(findings, measure): cell for measure, cell in zip(shown, cells, strict=True)}
+        headings = (wording.heading(findings, measure) for measure in shown)
+        return dict(zip(headings, cells, strict=True)) | self._share_of_bound(found)
 
     def _with_bounds(self, found: CaseFindings, brief: bool) -> dict[str, str]:
         findings, row = self._findings, found.statistics
@@ -52,19 +56,24 @@ class Columns:
             cells["std"] = amount(row[f"{ranking.name}_std"])
         cells["95% interval"] = interval(row[f"{ranking.name}_low"], row[f"{ranking.name}_high"])
         cells |= {measure.label: mean(row, measure) for measure in beside}
-        if self.bounds:
-            marked = len(self.bounds) > 1 and row["bound_binds"]
-            cells[self.of_bound] = percent(row["share_of_bound"]) + (f" ({_mark(marked)})" if marked else "")
+        cells |= self._share_of_bound(found)
         if self.has_success and not brief:
             cells["success"] = percent(row["success_rate"])
-        deaths = DEATHS if not brief else [] if beside else DEATHS[::2]
+        deaths = DEATHS if not brief else DEATHS[::2] if self._only_lifetime else []
         return cells | {death.label: amount(row.get(death.name)) for death in deaths if death != ranking}
+
+    def _share_of_bound(self, found: CaseFindings) -> dict[str, str]:
+        row = found.statistics
+        marked = len(self.bounds) > 1 and row["bound_binds"]
+        cell = percent(row["share_of_bound"]) + (f" ({_mark(marked)})" if marked else "")
+        return {self.of_bound: cell} if self.bounds else {}
 
     def legend(self) -> list[str]:
         if len(self.bounds) > 1:
             marks = "; ".join(f"({_mark(kind)}) is for {kind}" for kind in self.bounds)
             return [f"The bounds differ, so compare only shares with the same mark: {marks}."]
-        return [f"The bound is on lifetime, for {kind}." for kind in self.bounds]
+        subject = "the rounds until a node dies or is cut off" if self._of_first_death else "lifetime"
+        return [f"The bound is on {subject}, for {kind}." for kind in self.bounds]
 
 
 def _mark(kind: str) -> str:
