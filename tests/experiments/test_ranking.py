@@ -263,14 +263,15 @@ def test_a_benchmark_is_not_ranked_by_another_figure(desk):
 
 
 def test_different_bounds_are_marked_and_success_needs_a_bound_within_reach():
-    # Sending alone to the far sink, the one sensor meets the bound for direct sending.
-    network = wsnsim.Network([[0, 0]], radius=5, field=(1, 1), sink=[150, 0], energy=0.05)
+    # Sending alone to the far sink, the one watcher meets the bound for direct sending.
+    network = wsnsim.Network([[0, 0], [9, 0]], radius=5, field=(1, 1), sink=[150, 0], energy=0.05)
     comparison = wsnsim.compare(network, "all-on", protocols=["direct", "leach"], seeds=2)
-    assert comparison.table.bound_binds.tolist() == ["direct sending", "any protocol"]
-    assert comparison.table.success_rate.fillna(-1).tolist() == [1, -1]
-    assert "100% (direct)" in repr(comparison) and "% (any)" in repr(comparison)
+    table = comparison.table.sort_values("bound_binds")
+    assert table.bound_binds.tolist() == ["LEACH", "direct sending"]
+    assert table.success_rate.fillna(-1).tolist() == [-1, 1]
+    assert "100% (direct)" in repr(comparison) and "% (LEACH)" in repr(comparison)
     alone = repr(wsnsim.compare(network, "all-on", protocols="leach", seeds=2))
-    assert "success" not in alone and "(any)" not in alone
+    assert "success" not in alone and "(LEACH)" not in alone
 
 
 def test_no_success_is_a_result_in_the_cover_model_unless_sensors_fail(desk):

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from scipy.optimize import linprog
+from scipy.sparse.csgraph import dijkstra
 
 from tests.network.bounds.plain_model import ONE_SLOPE, bound_of
 from wsnsim import Network
+from wsnsim.network.bounds.flow.proof import _close_paths
 
 
 def test_a_lone_watcher_is_bound_by_its_hop_to_a_rich_relay():
@@ -65,18 +67,31 @@ def whole_program(network):
     return -linprog(rows(1, -1)[0], upper, room, rows(n, awake=-np.eye(n), flows=kept[:n]), np.zeros(n)).fun
 
 
-@pytest.mark.parametrize("needs", [{}, {"degree": 2}, {"required": 0.7}])
+ON_MAINS = {"energy": [1e7] * 3 + [100] * 22}
+
+
+@pytest.mark.parametrize("needs", [{}, {"degree": 2}, {"required": 0.7}, ON_MAINS])
 def test_the_flow_bound_is_the_whole_programs_optimum(needs):
     rng = np.random.default_rng(3)
+    positions, energy = rng.uniform(0, 80, (25, 2)), rng.uniform(50, 150, 25)
     network = Network(
-        rng.uniform(0, 80, (25, 2)),
+        positions,
         radius=30,
-        energy=rng.uniform(50, 150, 25),
         targets=rng.uniform(0, 80, (10, 2)),
         sink=(40, 110),
         energy_model=ONE_SLOPE,
-        **needs,
+        **{"energy": energy} | needs,
     )
     optimum = whole_program(network)
     bound = bound_of(network, may_aggregate=False, lossless=True)
     assert 10_000 < optimum <= bound.rounds <= optimum * 1.003 + network.size
+
+
+def test_the_cheapest_paths_between_all_sensors_are_those_of_scipy():
+    rng = np.random.default_rng(0)
+    links = np.where(rng.random((50, 50)) < 0.06, rng.integers(1, 99, (50, 50)), np.inf)
+    np.fill_diagonal(links, np.inf)
+    between = links.astype(np.float32)
+    _close_paths(between)
+    np.fill_diagonal(between, 0)
+    assert np.array_equal(between, dijkstra(links))

@@ -14,6 +14,8 @@ from wsnsim.network.bounds.budget import Budget
 RESCALINGS = 4
 # Paths are summed in single precision, which is twice as quick.
 SINGLE_PRECISION_SLACK = 1e-4
+# So that the rows in use stay in the processor's cache.
+RELAYS_AT_ONCE = 16
 
 
 class Radio(NamedTuple):
@@ -121,11 +123,23 @@ def unpaid_rounds(radio: Radio, proof: Proof) -> float:
 @lean_kernel
 def _close_paths(between: np.ndarray) -> None:
     """Floyd and Warshall's algorithm: from the price of each link to that of the cheapest path."""
-    for via in range(len(between)):
-        onward = between[via]
+    for first in range(0, len(between), RELAYS_AT_ONCE):
+        end = min(first + RELAYS_AT_ONCE, len(between))
+        for start in range(first, end):
+            _try_relays(between, start, first, start)
         for start in range(len(between)):
-            row, first_leg = between[start], between[start, via]
-            if start != via and first_leg < np.inf:
-                for end in range(len(row)):
-                    offer = first_leg + onward[end]
-                    row[end] = offer if offer < row[end] else row[end]
+            _try_relays(between, start, first, end)
+
+
+@lean_kernel
+def _try_relays(between: np.ndarray, start: int, first: int, end: int) -> None:
+    for relay in range(first, end):
+        if relay != start:
+            _shorten(between[start], between[start, relay], between[relay])
+
+
+@lean_kernel
+def _shorten(paths: np.ndarray, first_leg: float, onward: np.ndarray) -> None:
+    """Apart from its caller, and with NumPy's minimum, this is compiled to vector instructions."""
+    for goal in range(len(paths)):
+        paths[goal] = np.minimum(paths[goal], first_leg + onward[goal])
