@@ -17,7 +17,7 @@ from wsnsim.reporting.comparison.staging import stage_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::wsnsim.WsnsimWarning")
 
-OF_COVERAGE = re.compile("cover|cell|hole|target|bound|lifetime", re.IGNORECASE)
+OF_COVERAGE = re.compile("cover|cell|hole|target|lifetime", re.IGNORECASE)
 # Four nodes send for 200 uJ, since the amplifier is free. Their batteries pay for 2, 3, 5 and 8 packets.
 FOUR = """
 field = { width = 10, height = 10 }
@@ -60,7 +60,10 @@ def test_the_first_death_ranks_and_silence_that_delays_it_is_warned_of(study):
     # 18 reports, from nodes that outlive 2 + 4 + 8 + 14 rounds.
     (warning,) = comparison.warnings
     assert "give: 64% for all-on over every_other_round. " in warning and warning in repr(comparison)
-    assert not OF_COVERAGE.search(repr(comparison)) and comparison.table.share_of_bound.isna().all()
+    assert not OF_COVERAGE.search(repr(comparison))
+    # The poorest battery pays for two packets, and no bound holds for nodes that keep silent.
+    assert comparison.table.share_of_bound.fillna(-1).tolist() == [1, -1]
+    assert "100%" in repr(comparison) and "silent sensors pay nothing" in repr(comparison)
 
 
 def test_readings_lost_in_some_frames_of_a_round_are_warned_of(study):

@@ -27,13 +27,13 @@ def chain(self, network, awake, rng):
 @pytest.mark.parametrize("radio_range", [None, 45])
 def test_a_subclass_with_its_own_plan_inherits_neither_reach_nor_bound(play, parent, radio_range):
     result = play(line(radio_range=radio_range), protocol=type("Chain", (parent,), {"plan": chain}))
-    assert (result.lifetime, result.upper_bound, result.bound_binds) == (10, 14, "any protocol")
+    assert (result.lifetime, result.upper_bound, result.bound_binds) == (10, 10, "any protocol")
 
 
 def test_a_claim_of_too_few_hops_is_dropped_or_where_it_decides_reach_refused(play):
     short = type("Short", (), {"plan": chain, "most_hops": 1})
     result = play(line(), protocol=short)
-    assert (result.lifetime, result.upper_bound) == (10, 14)
+    assert (result.lifetime, result.upper_bound) == (10, 10)
     assert "says most_hops = 1, but its plan for round 1 has a route of 3 hops" in result.warnings[0]
     short.most_hops = 2
     with pytest.raises(PluginError, match="says most_hops = 2, but its plan has a route of 3 hops"):
@@ -59,8 +59,11 @@ def test_a_true_claim_gives_the_tighter_bound_and_an_array_of_that_name_is_no_cl
         plan = chain
         fuses: ClassVar = np.zeros(3, bool)
 
-    assert play(line(), protocol=Plain).bound_binds == "protocols that do not fuse"
-    assert play(line(), protocol=Keeper).bound_binds == "any protocol"
+    # The poor sensor beside the sink has two packets to pass on, unless they are aggregated.
+    points = line().positions
+    network = Network(points, radius=5, targets=points[1:], sink=(0, 0), energy=[0.01, 1, 1], radio_range=45)
+    assert play(network, protocol=Plain).bound_binds == "protocols that do not fuse"
+    assert play(network, protocol=Keeper).bound_binds == "any protocol on lossless links"
 
 
 def test_a_bound_that_was_passed_is_withdrawn():

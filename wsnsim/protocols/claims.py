@@ -41,7 +41,7 @@ def needs_no_checks(protocol: object, claims: Claims | None = None) -> bool:
     shipped = _shipped_planner(protocol)
     if shipped is None:
         return False
-    truth = Claims(None if getattr(protocol, "multi_hop", False) else shipped.most_hops, shipped.fuses)
+    truth = Claims(shipped.most_hops, shipped.fuses)
     for option, changes in getattr(shipped, "_claims_by_option", {}).items():
         if getattr(protocol, option, False):
             truth = truth._replace(**changes)
