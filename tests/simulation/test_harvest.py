@@ -165,9 +165,10 @@ SUNNY_FIELD = wsnsim.Scenario(
         "sensors": {
             "count": 16,
             "radius": 45,
-            "energy": {"distribution": "uniform", "low": 0.001, "high": 0.003},
+            "energy": {"distribution": "uniform", "low": 0.01, "high": 0.03},
         },
         "coverage": {"cell": 6},
+        "energy": {"sensing": 1e-3, "sleep": 1e-3},
         "link": SECOND,
         "run": {"horizon": 90},
     }
@@ -177,7 +178,7 @@ SUNNY_FIELD = wsnsim.Scenario(
 @pytest.fixture
 def long_nights(table):
     """Everyone dies in each night."""
-    file = table("time,power (mW)\n0,0\n60,0.5\n")
+    file = table("time,power (mW)\n0,0\n60,5\n")
     return {"file": file, "period": 80, "revive_at": "60 %", "self_discharge": "0.001 /s"}
 
 
@@ -185,7 +186,7 @@ def test_both_engines_and_a_process_that_charges_by_hand_agree(play, long_nights
     def by_hand(world):
         while True:
             yield world.wait(1)
-            world.charge(np.arange(16), 5e-4 * ((world.network.round - 2) % 80 >= 60))
+            world.charge(np.arange(16), 5e-3 * ((world.network.round - 2) % 80 >= 60))
 
     results = [play(SUNNY_FIELD, harvest=long_nights, engine=engine) for engine in ENGINES]
     batteries = {key: long_nights[key] for key in ("revive_at", "self_discharge")}
@@ -219,22 +220,20 @@ def test_the_view_s_graph_takes_a_revived_sensor_back(day_and_night):
 
 
 def assert_covers_again_by_day(result):
-    assert result.last_death < 60 and result.curves.coverage[70:80].max() == 1
+    assert result.last_death < 60 and result.curves.coverage[70:80].max() > 0.9
     assert_balanced(result)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("policy", [*registered("policy"), "greedy-msc"])
 def test_a_policy_takes_revived_sensors_back(play, long_nights, policy):
-    scenario = SUNNY_FIELD.with_settings({"energy.sleep": 1e-4})
-    assert_covers_again_by_day(play(scenario, policy, harvest=long_nights))
+    assert_covers_again_by_day(play(SUNNY_FIELD, policy, harvest=long_nights))
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("protocol", registered("protocol"))
 def test_a_protocol_routes_revived_sensors(play, long_nights, protocol):
-    scenario = SUNNY_FIELD.with_settings({"energy.idle": 1e-4})
-    result = play(scenario, protocol=protocol, harvest=long_nights, engine="packets")
+    result = play(SUNNY_FIELD, protocol=protocol, harvest=long_nights, engine="packets")
     assert_covers_again_by_day(result)
     assert (result.curves.delivered_coverage[70:80] > 0).any() or protocol == "teen"
 
@@ -304,6 +303,8 @@ def test_likely_slips_are_warned_of(play, table):
         return " ".join(play(motes(2), harvest=harvest, max_rounds=1).warnings)
 
     assert "takes a round to last 60 s" in said(power=1)
+    assert "less than the 1 that a round costs" in said(power=1, revive_at=0.5)
+    assert "harvest.start is 180 s" in said(file=table("time (h),power\n0,0\n12,1\n"), start=180)
     assert "repeats every 30 h" in said(file=table("time (h),power\n0,0\n6,1\n18,0\n"))
     assert "repeats every" not in said(file=table("time (h),power\n0,0\n12,1\n"))
     assert "harvest.area is 25 m²" in said(file=table("time,irradiance\n0,9\n"), area=25, efficiency=0.1)

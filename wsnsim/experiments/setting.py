@@ -13,6 +13,7 @@ from wsnsim.inputs.batteries import Supply
 from wsnsim.inputs.components import as_spec, name_of
 from wsnsim.inputs.doubts import currents_doubts
 from wsnsim.inputs.event_sections import FailuresSection, LinkSection
+from wsnsim.inputs.harvest_doubts import harvest_doubts
 from wsnsim.inputs.harvest_section import HarvestSection
 from wsnsim.inputs.loading import load_scenario
 from wsnsim.inputs.real_units import link_under
@@ -163,7 +164,7 @@ class Setting:
         of_currents = currents_doubts(network, self._run_tables.link.listening)
         of_harvest: Iterable[str] = ()
         if self.command in ("run", "compare") and (harvest := self.conditions.harvest):
-            of_harvest = self._run_tables.harvest.doubts(harvest, network, self.round_seconds)
+            of_harvest = harvest_doubts(self._run_tables.harvest, harvest, network, self.round_seconds)
         of_scenario = scenario_doubts(scenario) if scenario else []
         return [*of_scenario, *coverage_caveats(network), *of_currents, *of_harvest, *unused]
 

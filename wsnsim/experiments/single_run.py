@@ -250,7 +250,7 @@ class RunJob(Job):
         """`policy` is what was made of the user's `choice`, unless the caller took the steps."""
         outcome, planning, size = self.run.outcome(), self.run.planning, self.network.size
         name, decider = policy or (STEPPED, None)
-        routed = first_routes(planning.protocol, self.setting.seed)
+        routed = None if outcome.lifetime else first_routes(planning.protocol, self.setting.seed)
         warnings = [
             *run_warnings(outcome, self.run.state.most_hops, self._conditions, routed),
             *self.run.warnings,

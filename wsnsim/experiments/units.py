@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from wsnsim.network.energy import UnitEnergy
 from wsnsim.network.network import Network
+from wsnsim.simulation.power import DAY
 
-DAY = 86_400.0
 ENERGY_PREFIX = "energy_"
 ENERGY_UNIT = "energy"  # stands for the unit of the scenario's batteries
 

@@ -1,6 +1,5 @@
 """The scenario's table for energy that comes in: its source, and the batteries that take it."""
 
-from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -20,12 +19,9 @@ from wsnsim.inputs.files.power_table import Series, read_power_table
 from wsnsim.inputs.files.solar_year import read_solar_year
 from wsnsim.inputs.quantities import Area, Seconds, Share, ShareASecond, Watts, Whole, in_units
 from wsnsim.inputs.section import File, Section, form
-from wsnsim.network.network import Network
 from wsnsim.simulation.harvest import Harvest, Level
-from wsnsim.simulation.power import PowerCurve
+from wsnsim.simulation.power import DAY, PowerCurve
 
-DAY = 86_400.0
-LARGEST_LIKELY_PANEL = 1.0  # m²
 SOURCES = ("power", "file", "sun")
 
 
@@ -172,30 +168,3 @@ class HarvestSection(Section):
             revive_at=revive_at,
             self_discharge=self.self_discharge or 0.0,
         )
-
-    def doubts(self, harvest: Harvest, network: Network, round_seconds: float | None) -> Iterator[str]:
-        """Warnings of settings that are probably not what was meant."""
-        if round_seconds is None and (harvest.flows or harvest.self_discharge):
-            yield (
-                "link.round_seconds is not set, so [harvest] takes a round to last 60 s. What a round gains "
-                "grows with its length: set it."
-            )
-        if self.area and self.area > LARGEST_LIKELY_PANEL:
-            yield f'harvest.area is {self.area:g} m² for each sensor. If that is cm², write "25 cm^2".'
-        if self.file and self.period is None and (power := harvest.power) and not power.is_steady:
-            days = power.period / DAY
-            if abs(days - round(days)) > 1e-6 or round(days) == 0:
-                span = f"{power.period / 3600:,.6g} h" if power.period >= 3600 else f"{power.period:,.6g} s"
-                yield (
-                    f"harvest.file repeats every {span}, which is not a whole number of days: its last row "
-                    "is taken to last as long as the one before, and times without a unit are seconds. Set "
-                    "harvest.period to say when it repeats."
-                )
-        ids = network.ids or ()
-        for sensor in self.sensors or ():
-            if isinstance(sensor, int) and str(sensor) in ids and ids[sensor] != str(sensor):
-                yield (
-                    f"harvest.sensors counts from 0, so {sensor} is the sensor with the id '{ids[sensor]}'. "
-                    f'For the one with the id {sensor}, write "{sensor}" in quotes.'
-                )
-                break

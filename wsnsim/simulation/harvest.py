@@ -51,11 +51,11 @@ class Harvest:
                 "Choose another energy.model, or add rounds with world.charge in a process."
             )
         self._listed(network)
-        self._revive_at(self._capacity(network))
+        self.revival_levels(network)
 
     def storage(self, network: Network, round_seconds: float) -> Storage:
         capacity, leak = self._capacity(network), -math.expm1(-self.self_discharge * round_seconds)
-        return new_storage(capacity, self._revive_at(capacity), leak)
+        return new_storage(capacity, self.revival_levels(network), leak)
 
     def harvesting(self, network: Network, rng: np.random.Generator) -> np.ndarray:
         """A mask of the sensors that harvest. For a seed, a larger share holds those of a smaller one."""
@@ -98,7 +98,9 @@ class Harvest:
             )
         return np.maximum(network.energy, self.capacity)
 
-    def _revive_at(self, capacity: np.ndarray) -> np.ndarray:
+    def revival_levels(self, network: Network) -> np.ndarray:
+        """The charge at which each dead sensor revives; inf if it never does."""
+        capacity = self._capacity(network)
         if self.revive_at is None:
             return np.full(len(capacity), np.inf)
         amount, is_share = self.revive_at

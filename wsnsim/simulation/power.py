@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+DAY = 86_400.0  # seconds
+
 
 @dataclass(frozen=True, eq=False)
 class PowerCurve:
