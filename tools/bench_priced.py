@@ -1,73 +1,107 @@
-"""Policies x protocols on the MOCADMA paper's set-up: what is won by routing, and what by scheduling.
+"""The policy `priced` against other policies over the same protocol, and with its own routes against bounds.
 
-Run as: python -m tools.bench_priced {headline,grid} [--layouts N] [--out DIR]. With --out it can resume.
+Run as: python -m tools.bench_priced {leach,routes,grid} [--layouts N] [--scenario NAME] [--protocol NAME ...]
 """
 
 import argparse
 import warnings
-from pathlib import Path
+from collections.abc import Sequence
+from functools import cache
+from importlib.metadata import entry_points
 
-import pandas as pd
+import numpy as np
 
 import wsnsim
 from tools.tables import print_header, print_row
 
 LEACH = "leach,p=0.1"
-PAPER_METHODS = ["mocadma", "dga", "kmspga", "bmhga"]
-POLICIES = ["all-on", "mocadma", "greedy", "weighted-search", "priced"]
-PROTOCOLS = [LEACH, "direct", "mte", "priced"]
 CONTROL_BITS = (0, 200)
+# The policy `mocadma` takes minutes a run on a field of cells, so it runs only on its own scenario.
+LEACH_RIVALS = {
+    "demo": ("all-on", "greedy", "cocma", "bmhga"),
+    "mocadma": ("all-on", "greedy", "cocma", "bmhga", "mocadma", "dga", "kmspga"),
+}
+SOLVERS_IN_GRID = ("bmhga", "weighted-search", "exact")
+# In the grid, only the best rival and those that reach this share of `priced` on the first layouts go on.
+FIRST_LAYOUTS, CLOSE = 3, 0.85
 
 
-def lifetimes(
-    policies: list[str], protocols: list[str], control_bits: int, layouts: int, out: Path | None
-) -> pd.DataFrame:
+@cache
+def scenario_of(name: str, control_bits: int) -> wsnsim.Scenario:
     settings = {"run.until": "lifetime", "sensors.redraws": 100, "traffic.control_bits": control_bits}
-    scenario = wsnsim.load_scenario("mocadma", settings)
-    return wsnsim.compare(scenario, policies, protocols=protocols, seeds=layouts, jobs=None, out=out).runs
+    return wsnsim.load_scenario(name, settings)
 
 
-def headline(layouts: int, out: Path | None) -> None:
-    papers = lifetimes(PAPER_METHODS, [LEACH], 0, layouts, out and out / "papers")
-    best = papers.groupby("seed").lifetime.max()
+def run(name: str, control_bits: int, policy: str, protocol: str, seed: int) -> wsnsim.Result:
+    return wsnsim.simulate(scenario_of(name, control_bits), policy=policy, protocol=protocol, seed=seed)
+
+
+@cache
+def lifetime(name: str, control_bits: int, policy: str, protocol: str, seed: int) -> int:
+    return run(name, control_bits, policy, protocol, seed).lifetime
+
+
+def lifetimes(name: str, control_bits: int, policy: str, protocol: str, layouts: int) -> np.ndarray:
+    return np.array([lifetime(name, control_bits, policy, protocol, seed) for seed in range(layouts)])
+
+
+def mean_and_least(values: np.ndarray, style: str) -> str:
+    return f"{values.mean():{style}} ({values.min():{style}})"
+
+
+def leach(name: str, layouts: int, _: Sequence[str]) -> None:
+    ours = [run(name, 0, "priced", LEACH, seed) for seed in range(layouts)]
+    bounds, priced = np.array([(one.upper_bound, one.lifetime) for one in ours]).T
+    rivals = {policy: lifetimes(name, 0, policy, LEACH, layouts) for policy in LEACH_RIVALS[name]}
+    rivals["the best of these on each layout"] = np.max(list(rivals.values()), axis=0)
     print_header(
-        "Policy",
-        "Protocol",
-        "Control bits",
-        "Mean lifetime",
-        "Of its bound (least)",
-        "Times the best paper method (least)",
+        "Policy", "Mean lifetime", "Of LEACH's bound (least)", "`priced` lives times as long (least)"
     )
-    for policy, runs in papers.groupby("policy", sort=False):
-        print_row(policy, LEACH, 0, f"{runs.lifetime.mean():,.0f}", "", "")
-    for bits in CONTROL_BITS:
-        runs = lifetimes(["priced"], ["priced"], bits, layouts, out and out / f"priced-{bits}").set_index(
-            "seed"
-        )
-        shares, ratios = runs.lifetime / runs.upper_bound, runs.lifetime / best
-        judged = f"{shares.mean():.1%} ({shares.min():.1%})", f"{ratios.mean():.1f} ({ratios.min():.1f})"
-        print_row("priced", "priced", bits, f"{runs.lifetime.mean():,.0f}", *judged)
+    for policy, rounds in (rivals | {"priced": priced}).items():
+        judged = mean_and_least(rounds / bounds, ".0%"), mean_and_least(priced / rounds, ".2f")
+        print_row(policy, f"{rounds.mean():,.0f}", *judged)
 
 
-def grid(layouts: int, out: Path | None) -> None:
-    for bits in CONTROL_BITS:
-        runs = lifetimes(POLICIES, PROTOCOLS, bits, layouts, out and out / f"grid-{bits}")
-        means = runs.groupby(["policy", "protocol"]).lifetime.mean()
-        print_header(f"Control bits: {bits}", *PROTOCOLS)
-        for policy in POLICIES:
-            print_row(policy, *(f"{means[policy, protocol]:,.0f}" for protocol in PROTOCOLS))
-        print(f"\nRuns above their bound: {(runs.lifetime > runs.upper_bound).sum()} of {len(runs)}.\n")
+def routes(name: str, layouts: int, protocols: Sequence[str]) -> None:
+    print_header("Protocol", "Control bits", "Mean lifetime", "Bound", "Of that bound (least)")
+    for protocol in protocols or ("priced", "priced,fuse=true"):
+        for bits in CONTROL_BITS:
+            runs = [run(name, bits, "priced", protocol, seed) for seed in range(layouts)]
+            bounds, rounds = np.array([(one.upper_bound, one.lifetime) for one in runs]).T
+            kinds = " or ".join(sorted({str(one.bound_binds) for one in runs}))
+            print_row(protocol, bits, f"{rounds.mean():,.0f}", kinds, mean_and_least(rounds / bounds, ".1%"))
+
+
+def grid(name: str, layouts: int, protocols: Sequence[str]) -> None:
+    shipped = sorted(
+        entry_points(group="wsnsim.protocols").names | {"priced,fuse=true", "leach,multi_hop=true"}
+    )
+    rivals = sorted(entry_points(group="wsnsim.policies").names - {"priced"} | set(SOLVERS_IN_GRID))
+    print_header("Protocol", "Control bits", "`priced`", "Best rival", "Its mean", "Ratio ± standard error")
+    for protocol in protocols or shipped:
+        for bits in CONTROL_BITS:
+            priced, few = lifetimes(name, bits, "priced", protocol, layouts), min(layouts, FIRST_LAYOUTS)
+            first = {rival: lifetimes(name, bits, rival, protocol, few).mean() for rival in rivals}
+            enough = min(CLOSE * priced[:few].mean(), max(first.values()))
+            close = {r: lifetimes(name, bits, r, protocol, layouts) for r in rivals if first[r] >= enough}
+            best, rounds = max(close.items(), key=lambda pair: pair[1].mean())
+            error = (priced - rounds).std(ddof=1) / np.sqrt(layouts) / rounds.mean()
+            ratio = f"{priced.mean() / rounds.mean():.3f} ± {error:.3f}"
+            print_row(protocol, bits, f"{priced.mean():,.0f}", best, f"{rounds.mean():,.0f}", ratio)
 
 
 def main() -> None:
-    parts = {"headline": headline, "grid": grid}
+    parts = {"leach": leach, "routes": routes, "grid": grid}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
-    parser.add_argument("--layouts", type=int, default=30)
-    parser.add_argument("--out", type=Path)
+    parser.add_argument("--layouts", type=int, default=20)
+    parser.add_argument("--scenario", choices=LEACH_RIVALS, default="mocadma")
+    parser.add_argument("--protocol", action="append", default=[], help="for routes and grid")
     arguments = parser.parse_args()
+    if arguments.protocol and arguments.part == "leach":
+        parser.error("--protocol is for routes and grid")
     warnings.simplefilter("ignore", wsnsim.WsnsimWarning)
-    parts[arguments.part](arguments.layouts, arguments.out)
+    parts[arguments.part](arguments.scenario, arguments.layouts, arguments.protocol)
 
 
 if __name__ == "__main__":
