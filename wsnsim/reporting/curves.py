@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from wsnsim.reporting.style import THOUSANDS, add_days, line_style, new_figure, plain, tidy
+from wsnsim.reporting.style import THOUSANDS, add_days, is_jagged, line_style, new_figure, plain, tidy
 
 
 def draw_curves(
@@ -31,8 +31,9 @@ def draw_curves(
     # Round r runs from time r - 1 to r.
     time = np.append(0, curves["round"])
     shares = np.append(curves["coverage"].iloc[:1].sum(), curves["coverage"])
-    coverage.plot(time, shares, drawstyle="steps-pre", label=plain(label), **line_style(0))
-    alive.plot(curves["round"], curves["alive"], drawstyle="steps-post", **line_style(0))
+    style = line_style(0) | ({"linewidth": 0.5} if is_jagged(shares) else {})
+    coverage.plot(time, shares, drawstyle="steps-pre", label=plain(label), **style)
+    alive.plot(curves["round"], curves["alive"], drawstyle="steps-post", **style)
     if required < 1:
         coverage.axhline(required, color="0.45", linewidth=0.8, label=f"required: {required * 100:.4g}%")
     if lifetime:

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
 from wsnsim.experiments.units import in_days
 
@@ -33,6 +35,12 @@ def line_style(index: int) -> dict[str, Any]:
         "linestyle": DASHES[index % len(DASHES)],
         "linewidth": 1.7,
     }
+
+
+def is_jagged(values: ArrayLike) -> bool:
+    """Whether a curve swings so often, as between day and night, that a usual line would be a blot."""
+    heights = np.asarray(values, float)
+    return len(heights) > 1 and bool(np.abs(np.diff(heights)).sum() > 20 * np.abs(heights).max())
 
 
 def plain(text: str) -> str:

@@ -72,13 +72,15 @@ class EnergyNeutral:
 
     def decide(self, network: NetworkView, rng: np.random.Generator) -> Activation:
         if self._run is not network:
-            self._start(network, rng)
+            self._start(network)
         played, self._decided_in = network.round - self._decided_in, network.round
         self._rounds_in += self._latest * min(played, self._held)
         slot = int((network.round - 1) / self._slot_rounds + 1e-9)
         if slot != self._slot:
             self._observe(network, slot)
             self._duty = self._duty_for(network, slot)
+            # A new phase in each slot, or the corrections would bring all sensors to wake in step.
+            self._credit = rng.random(len(self._duty))
             self._never_sleeps = bool(self._duty.min() == 1)
         self._credit += self._duty
         due = self._credit >= 1
@@ -88,7 +90,7 @@ class EnergyNeutral:
         self._held = max(1, slot_end - network.round + 1) if self._never_sleeps else 1
         return Activation(due, self._held, reports=False, broadcast=False)
 
-    def _start(self, network: NetworkView, rng: np.random.Generator) -> None:
+    def _start(self, network: NetworkView) -> None:
         size = network.initial.size
         self._run, self._slot = network, -1
         self._slot_rounds = DAY / self.slots / (network.round_seconds or DAY)
@@ -98,8 +100,6 @@ class EnergyNeutral:
         self._harvested, self._observed_round = np.zeros(size), 1
         self._rounds_in, self._latest = np.zeros((2, 2, size))  # by state: so far, and at the last decision
         self._decided_in, self._held = network.round, 0
-        self._phase = rng.random(size)  # so that sensors with one duty cycle do not all wake together
-        self._credit = self._phase.copy()
 
     def _observe(self, network: NetworkView, slot: int) -> None:
         """Take in the slots that have passed. They are several if rounds are long, or everyone was dead."""
@@ -118,8 +118,7 @@ class EnergyNeutral:
         asleep = network.initial.costs.sleep
         paid = network.spent - asleep * self._rounds_in[_ALIVE] + network.current.direct_cost - asleep
         waking = np.maximum(paid / (self._rounds_in[_AWAKE] + 1), 1e-30)
-        # Credit counts as spent. Otherwise the corrections would bring all sensors to wake in step.
-        self._levels[0] = network.energy - (self._credit - self._phase) * waking
+        self._levels[0] = network.energy
         allowance = network.initial_energy / (2 * self.slots * self._slot_rounds)
         if slot >= self.slots:
             _fill_allowances(self._forecast, slot, self._slot_rounds, self._levels, allowance)

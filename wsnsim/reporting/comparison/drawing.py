@@ -12,7 +12,7 @@ from wsnsim.experiments.comparison.findings import CaseFindings, Findings
 from wsnsim.experiments.comparison.measures import Measure
 from wsnsim.experiments.findings import Row
 from wsnsim.reporting.comparison import wording
-from wsnsim.reporting.style import MARKERS, THOUSANDS, line_style, plain, tidy
+from wsnsim.reporting.style import MARKERS, THOUSANDS, is_jagged, line_style, plain, tidy
 
 MOST_DRAWN_ROUNDS = 600
 ROUND_STEPS = (1, 2, 5, 10)
@@ -32,6 +32,8 @@ def plot_means(axes: Axes, findings: Findings, point: int, curve: str, small: bo
         if index % 2:
             style["markerfacecolor"] = "white"
         mean, *band = found.curves.drawn(column, MOST_DRAWN_ROUNDS)
+        if is_jagged(mean):  # markers are spaced along the line, so it would be strewn with them
+            style |= {"linewidth": 0.6, "linestyle": "-", "markevery": max(1, len(rounds) // 6)}
         axes.plot(rounds, mean, label=case_label(findings, found, NARROW if small else WIDE), **style)
         if band:
             axes.fill_between(

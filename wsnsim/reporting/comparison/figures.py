@@ -22,7 +22,7 @@ from wsnsim.reporting.comparison.drawing import (
     wrapped,
 )
 from wsnsim.reporting.comparison.sweeps import Slice, slices, statistics_along
-from wsnsim.reporting.style import COLOURS, FILLS, THOUSANDS, light_frame, new_figure, plain
+from wsnsim.reporting.style import COLOURS, FILLS, THOUSANDS, add_days, light_frame, new_figure, plain
 
 MOST_DRAWN_RUNS = 100
 _HATCHES = ("", "////", "....", "\\\\\\\\", "xxxx", "||||", "----", "oo", "++")
@@ -37,6 +37,8 @@ def draw_mean_curves(findings: Findings, point: int = 0, on_screen: bool = False
     for axes, curve in zip(panels, curves, strict=True):
         plot_means(axes, findings, point, curve)
         axes.tick_params(labelbottom=True)
+    for top in panels[:columns]:
+        add_days(top, findings.plan.scenario_identities[point].get("link.round_seconds"))
     if (required := cases[0].required or 1) < 1 and "coverage" in curves:
         panels[0].axhline(required, color="0.45", linewidth=0.8, label=f"required: {required * 100:.4g}%")
     bands = "; bands are 95% intervals" * (len(findings.plan.seeds) > 1)

@@ -69,6 +69,8 @@ def heading(findings: Findings, measure: Measure) -> str:
 
 
 def axis_label(findings: Findings, measure: Measure) -> str:
+    if measure == COVERED_SHARE:
+        return "Share of rounds with the required coverage"
     unit = _unit(findings, measure)
     label = measure.label.capitalize() + f" ({unit})" * (unit not in measure.label)
     return label + ", less is better" * measure.less_is_better
