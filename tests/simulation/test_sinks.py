@@ -6,6 +6,12 @@ import pytest
 
 import wsnsim
 from wsnsim import SINK, InputError, Network, RoundPlan, Scenario, Traffic, UnitEnergy
+from wsnsim.experiments.comparison.replay import replay_of, sink_rows
+from wsnsim.experiments.setting import Setting
+from wsnsim.experiments.single_run import run_once
+from wsnsim.protocols.pedap import Pedap
+from wsnsim.simulation.film import Film
+from wsnsim.simulation.sink import Limits
 
 ENGINES = ("rounds", "packets")
 LINE = [(10, 0), (50, 0), (70, 0)]
@@ -67,14 +73,32 @@ def test_relays_lead_to_whichever_sink_is_in_reach(play):
     assert result.lifetime == 5 and spent(result).tolist() == [5] * 40
 
 
+class WrappedPedap:
+    """A user's protocol around a shipped one, whose sink broadcasts."""
+
+    def __init__(self):
+        self.pedap = Pedap()
+
+    def plan(self, network, awake, rng):
+        return self.pedap.plan(network, awake, rng)
+
+
+def deciding_at_the_sink(network, rng):
+    return wsnsim.Activation(network.alive, rounds=4, reports=True, broadcast=True)
+
+
 @pytest.mark.parametrize("where", [{"sink": [(0, 0), (60, 70)]}, {"tour": [(0, 0), (60, 70)], "stay": 3}])
-@pytest.mark.parametrize(("protocol", "radio_range"), [("direct", 30), ("leach,p=0.2", None)])
+@pytest.mark.parametrize(
+    ("protocol", "radio_range"), [("direct", 30), ("leach,p=0.2", None), (WrappedPedap, 30)]
+)
 def test_the_engines_agree(play, where, protocol, radio_range):
     positions = np.random.default_rng(0).uniform(0, 60, (25, 2))
     network = Network(
         positions, energy=0.01, radio_range=radio_range, traffic=Traffic(control_bits=200), **where
     )
-    by_rounds, by_packets = (play(network, protocol=protocol, engine=one, relays=True) for one in ENGINES)
+    by_rounds, by_packets = (
+        play(network, deciding_at_the_sink, protocol, engine=one, relays=True) for one in ENGINES
+    )
     assert by_rounds.rounds == by_packets.rounds > 12
     assert by_rounds.nodes["death_round"].equals(by_packets.nodes["death_round"])
     assert by_rounds.energy_by_use == pytest.approx(by_packets.energy_by_use)
@@ -108,6 +132,17 @@ def test_a_copy_made_in_mid_stay_goes_on_like_its_original():
         assert 0.5 - run.network.energy == pytest.approx(
             6 * sending([10, 50, 70]) + 4 * sending([70, 30, 10])
         )
+
+
+def filmed(network, rounds):
+    film = Film(10)
+    record = run_once(Setting.of(network), "all-on", "direct", Limits(max_rounds=rounds), film=film)
+    return replay_of(film, record._outcome, ended=False)[1]
+
+
+def test_a_replay_holds_where_the_sinks_stood_and_who_sent_to_which():
+    assert filmed(Network(LINE, tour=ENDS, stay=2), 5)["replay_sinks"][:, 0, 0].tolist() == [0, 0, 80, 80, 0]
+    assert sink_rows(filmed(Network(LINE, sink=ENDS), 1)["replay_hops"]).tolist() == [[0, 1, 1]]
 
 
 def by_lone_sink(network, awake, rng):

@@ -139,7 +139,7 @@ def compile_election(
         **own,
     )
     follow_sink(memory, network)
-    if "sink" in _attributes_read(function, set()):
+    if len(network.sinks) > 1 and "sink" in _attributes_read(function, set()):
         memory.sink[:] = network.sink  # compiled code reads unseen, so this is the read that a run warns of
     examples = CompiledNetwork(1, *memory.windows), awake, np.random.default_rng(0), *memory.parameters
     try:
