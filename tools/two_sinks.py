@@ -38,10 +38,10 @@ def first_deaths(scenario: wsnsim.Scenario, protocol: Any, seeds: range) -> np.n
 
 def draw_case(axes: Axes, name: str, network: wsnsim.Network, shade: str) -> None:
     axes.fill([0, 200, 200, 0], [0, 0, 100, 100], color=shade, ec="0.3", lw=0.6)
-    axes.scatter(*network.positions.T, s=3, color="0.25", lw=0)
+    axes.plot(*network.positions.T, ".", ms=2, color="0.25")
     if network.tour is not None:
         axes.plot(*network.tour[:, :2].T, "*--", color="black", lw=1, ms=13, mfc="white")
-    axes.scatter(*network.sinks.T, marker="*", s=190, color="black", zorder=3)
+    axes.plot(*network.sinks.T, "*", ms=14, color="black", zorder=3)
     axes.set(xlim=(-14, 214), aspect="equal")
     axes.set_title(name, fontsize=10)
     axes.set_axis_off()
@@ -77,7 +77,8 @@ def main() -> None:
         print_row(name, *(f"{mean:,.0f}" for mean in means))
 
     figure = new_figure(8, 5.6)
-    above, below = figure.subfigures(2, height_ratios=(1, 2.9))
+    rows = figure.add_gridspec(2, height_ratios=(1, 2.9))
+    above, below = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     for axes, name, scenario, shade in zip(
         above.subplots(1, len(CASES)), CASES, scenarios, SHADES, strict=True
     ):

@@ -143,8 +143,9 @@ def test_the_map_joins_members_to_their_head_and_the_head_to_the_base_station(st
 )
 def test_only_a_far_sink_is_drawn_nearer_and_in_its_own_direction(sink, drawn):
     field = {"field": [100, 50, 100, 50], "sink": sink}
-    stage = stage_of(Entry({"replay": field}, {"replay_positions": np.array([[5.0, 5.0]])}))
-    assert stage.sink == drawn and bool(stage.sink_note) == (sink == [400, 200])
+    arrays = {"replay_positions": np.array([[5.0, 5.0]]), "replay_frames": np.zeros((1, 4))}
+    stage = stage_of([Entry({"replay": field}, arrays)])
+    assert stage.sinks[0].tolist() == [[drawn]] and bool(stage.sink_note) == (sink == [400, 200])
 
 
 def test_a_margin_has_the_decimals_of_its_mean():

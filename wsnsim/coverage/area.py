@@ -1,6 +1,6 @@
 """The outline of a real site: polygons, perhaps with holes."""
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from wsnsim.errors import InputError
 if TYPE_CHECKING:
     from shapely import MultiPolygon, Polygon
 
-    Outline = Polygon | MultiPolygon
+    Outline: TypeAlias = Polygon | MultiPolygon
 
 SENSED: Literal["sensed"] = "sensed"
 

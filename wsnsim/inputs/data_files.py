@@ -104,10 +104,12 @@ def _check_frames(scenario: Schema, files: DataFiles, sensors: Layout) -> None:
     for key, rows in places.items():
         for place in rows:
             sensors.check_same_frame(place, key)
-    if field and field.width and field.height:
+    if field and field.width and field.height and sensors.positions is not None:
         far_corner = np.add(field.origin, (field.width, field.height))
-        middle = np.mean(sensors.positions, axis=0) if sensors.positions is not None else far_corner
-        sensors.check_same_frame([field.origin, np.clip(middle, field.origin, far_corner)], "field.origin")
+        middle = sensors.positions.mean(axis=0)  # the field's nearest point counts, not just its origin
+        sensors.check_same_frame(
+            np.array([field.origin, np.clip(middle, field.origin, far_corner)]), "field.origin"
+        )
     if isinstance(targets, tuple):
         sensors.check_same_frame(targets, "coverage.targets")
     elif files.targets and files.targets.positions is not None and not files.targets.projection:

@@ -78,6 +78,8 @@ def _holes(network: Network, usable: np.ndarray, covered: int) -> tuple[str, np.
         facts.append(f"{stranded}, and do not count.")
     if empty := int((~charged).sum()):
         facts.append(f"{empty} of {network.size} sensors start with an empty battery.")
+    if not isinstance(coverage.elements, Cells) and coverage.elements.heights is not None:
+        facts.append("Heights count, since sensors and targets both have them.")
     if network.headings is not None:
         facts.append("Other headings may cover more: `wsnsim aim` searches for them.")
     return " ".join(facts), spot

@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Sequence
 from functools import cached_property
-from numbers import Integral
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -33,6 +32,7 @@ from wsnsim.network.energy import (
 from wsnsim.network.graph import link_graph
 from wsnsim.network.neighbours import NO_ROUTE, fewest_hops
 from wsnsim.network.places import field_of, placed_sensors, refuse_buried, terrain_of
+from wsnsim.network.settings import check_sensing, check_settings
 from wsnsim.network.sinks import checked_stay, is_list_of_places, nearest_sinks, placed_sinks, radio_points_of
 from wsnsim.network.watched import (
     map_table,
@@ -56,9 +56,9 @@ class Network:
     `positions` is rows of x, y in metres; a third column gives heights, which count in radio distances.
     `radius` and `energy` are one number or one for each sensor. `field` is (width, height) or a `Field`,
     by default the box around sensors, targets and area. The field's cells are to be covered, unless `targets`
-    (rows of x, y) or a `table` is given. Heights count in sensing if sensors and targets both have them.
-    A table is rows of (sensor, target) or a bool matrix of
-    sensors x targets; it needs no positions in the unit model, which is then the default.
+    (rows of x, y and perhaps z) or a `table` is given. Heights count in sensing if sensors and targets both
+    have them. A table is rows of (sensor, target) or a bool matrix of sensors x targets; it needs no
+    positions in the unit model, which is then the default.
     With neither `radius`, `targets` nor `table`, each sensor is its own target, as in clustering studies.
 
     `area` narrows what is to be covered. It is the site's outline, as rows of x, y or a shapely polygon with
@@ -101,10 +101,10 @@ class Network:
         traffic: Traffic | None = None,
         ids: Sequence[str] | None = None,
     ) -> None:
-        _check_settings(required, degree, radio_range)
+        check_settings(required, degree, radio_range)
         self.required, self.degree = float(required), int(degree)
         self.sensing = DiskSensing() if sensing is None else sensing
-        _check_sensing(self.sensing, heading, table)
+        check_sensing(self.sensing, heading, table)
         self.has_positions = positions is not None
         if terrain is not None and positions is None:
             raise InputError("field.terrain needs sensors with positions to stand on it.")
@@ -150,7 +150,8 @@ class Network:
         self.is_own_target = radius is None and table is None and targets is None
         heights_count = located.shape[1] == 3 or self.terrain is not None
         listed = None if target_points is None else targets_at(target_points, heights_count)
-        self._drops_heights = np.shape(target_points)[1:] == (3,) and not heights_count and table is None
+        given_heights = target_points is not None and target_points.shape[1] == 3
+        self._drops_heights = given_heights and not heights_count and table is None
         if self.is_own_target:
             self.coverage = self._map_selves()
         elif table is not None:
@@ -205,7 +206,7 @@ class Network:
 
     def with_headings(self, headings: ArrayLike) -> "Network":
         """The same network with its sectors turned to these degrees."""
-        _check_sensing(self.sensing, headings, None)
+        check_sensing(self.sensing, headings, None)
         turned = self._fresh_copy()
         turned.headings = read_only(heading_per_sensor(headings, self.size, "headings"))
         turned.coverage = turned._map_sensing(self.coverage.elements)
@@ -343,29 +344,6 @@ def missing_radius(user: str) -> InputError:
     return InputError(
         f"sensors.radius is missing, and {user} needs it: how far does a sensor sense, in metres?"
     )
-
-
-def _check_settings(required: float, degree: int, radio_range: float | None) -> None:
-    if not 0 < required <= 1:
-        raise InputError(f"coverage.required is a share above 0 and up to 1, not {required}.")
-    if not isinstance(degree, Integral) or degree < 1:
-        raise InputError(f"coverage.degree must be a whole number of 1 or more, not {degree}.")
-    if radio_range is not None and not radio_range > 0:
-        raise InputError(f"sensors.radio_range must be above 0, not {radio_range}.")
-
-
-def _check_sensing(sensing: object, heading: ArrayLike | None, table: ArrayLike | None) -> None:
-    if not isinstance(sensing, Sensing):
-        raise InputError(
-            f"sensing is a wsnsim.DiskSensing(), SectorSensing() or ProbabilisticSensing(), "
-            f"not {sensing!r:.60}."
-        )
-    if table is not None and not isinstance(sensing, DiskSensing):
-        raise InputError("coverage.table says who senses what, so sensors.model cannot. Give only one.")
-    if isinstance(sensing, SectorSensing) and heading is None:
-        raise InputError("Sectors need a heading: one angle in degrees, or one for each sensor.")
-    if heading is not None and not isinstance(sensing, SectorSensing):
-        raise InputError("Only sectors have a heading. Add sensing=wsnsim.SectorSensing(fov).")
 
 
 def footprints_of(network: Network) -> Footprints | None:

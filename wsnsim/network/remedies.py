@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +45,7 @@ def suffice(network: Network, usable: np.ndarray) -> bool:
     return network.coverage.covered(usable, network.degree) >= network.needed
 
 
-def _works(network: Network, routed: Routed, **changes: float | np.ndarray) -> bool:
+def _works(network: Network, routed: Routed, **changes: Any) -> bool:
     try:
         trial = changed(network, **changes)
         return suffice(trial, routed(trial))

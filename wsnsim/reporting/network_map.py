@@ -84,7 +84,8 @@ def draw_ground(axes: Axes, network: Network, sensors: np.ndarray) -> None:
     axes.use_sticky_edges = False
     border = Rectangle(field.origin, field.width, field.height, fill=False, edgecolor="0.4", linewidth=0.8)
     axes.add_patch(border)
-    for index, ring in enumerate([] if network.area is None else rings_of(network.area)):
+    rings: list[np.ndarray] = [] if network.area is None else rings_of(network.area)
+    for index, ring in enumerate(rings):
         axes.plot(*ring.T, color=OUTLINE_COLOUR, linewidth=1.2, label="area" * (index == 0), zorder=0.8)
     _draw_terrain(axes, network)
     holes = network.coverage.counts(sensors) < network.degree

@@ -22,7 +22,9 @@ def draw_sinks(axes: Axes, network: Network, name: str, moves: np.ndarray | None
         if network.tour is not None:
             _number(axes, network.tour[:, :2], 1)
     label = f"{name} at the start" if ways else name
-    axes.scatter(*sinks.T, marker="*", s=260, color="black", edgecolors="white", label=label, zorder=5)
+    axes.scatter(
+        sinks[:, 0], sinks[:, 1], marker="*", s=260, color="black", edgecolors="white", label=label, zorder=5
+    )
     if len(sinks) > 1:
         _number(axes, sinks, 0)
     for index, way in enumerate(ways):
