@@ -20,7 +20,7 @@ class Target(NamedTuple):
     """Each command begins with a program of the environment, and needs no shell."""
 
     purpose: str
-    extra: str | None
+    extras: str | None
     commands: list[str]
 
 
@@ -38,7 +38,7 @@ TARGETS = {
         "test",
         ["python -m compileall -q wsnsim solvers", "pytest -q -n 2 -m 'not slow'"],
     ),
-    "test-slow": Target("run the slow tests", "test", ["pytest -q -n 2 -m slow"]),
+    "test-slow": Target("run the slow tests", "test,docs", ["pytest -q -n 2 -m slow"]),
     "lint": Target(
         "check the style, the types and the layers",
         "lint",
@@ -66,15 +66,15 @@ def run(*command: str | Path) -> None:
         sys.exit(status)
 
 
-def set_up(extra: str | None) -> None:
-    """Install wsnsim and the extra, unless that was done since pyproject.toml last changed."""
+def set_up(extras: str | None) -> None:
+    """Install wsnsim and the extras, unless that was done since pyproject.toml last changed."""
     if not program(ENVIRONMENT, "pip").exists():
         run(sys.executable, "-m", "venv", ENVIRONMENT)
     wanted = hashlib.sha256(os.fsencode(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest().encode()
-    stamps = [ENVIRONMENT / f"has-{name}" for name in (extra or "wsnsim", "wsnsim")]
+    stamps = [ENVIRONMENT / f"has-{name}" for name in (extras or "wsnsim", "wsnsim")]
     if stamps[0].exists() and stamps[0].read_bytes() == wanted:
         return
-    package = f".[{extra}]" if extra else "."
+    package = f".[{extras}]" if extras else "."
     print(f"Installing {package} into {ENVIRONMENT.name}, which can take a few minutes.", flush=True)
     # Most of the libraries' modules are never imported, so Python is left to compile those that are.
     bytecode = "--compile" if sys.dont_write_bytecode else "--no-compile"
@@ -93,7 +93,7 @@ def main(arguments: list[str] | None = None) -> None:
     target = TARGETS[parser.parse_args(arguments).target]
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"wsnsim needs Python 3.11 or later, and {sys.executable} is {sys.version.split()[0]}.")
-    set_up(target.extra)
+    set_up(target.extras)
     for command in target.commands:
         print(command, flush=True)
         name, *words = shlex.split(command)

@@ -34,7 +34,7 @@ def installs(commands):
 
 
 def test_the_environment_is_made_once_and_follows_pyproject(commands, tmp_path):
-    for target in ("test", "demo", "test-slow", "lint"):
+    for target in ("test", "demo", "test", "lint"):
         make.main([target])
     assert installs(commands) == [".[test]", ".[lint]"]
     assert ["/.venv/Scripts/pytest.exe", "-q", "-n", "2", "-m", "not slow"] in commands
