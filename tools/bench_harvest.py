@@ -95,7 +95,7 @@ def main() -> None:
         sunny_years()
     else:
         checkouts = Path(__file__).resolve().parents[1], Path(sys.argv[1]).resolve()
-        samples = [[plain_runs_in(checkout) for checkout in checkouts] for _ in range(3)]
+        samples = [[plain_runs_in(checkout) for checkout in checkouts] for _ in range(2)]
         for name in samples[0][0]:
             here, there = (min(pair[side][name] for pair in samples) for side in (0, 1))
             print(f"{name:<40}{here:>7.3f} s here{there:>7.3f} s there  ({here / there:.2f} x)")

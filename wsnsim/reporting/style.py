@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,9 @@ def tidy(axes: Axes, x_label: str, y_label: str) -> None:
 def add_days(axes: Axes, round_seconds: float | None) -> None:
     """A scale of days above one of rounds, if their length is known."""
     if (day := in_days(1, round_seconds)) is not None:
-        top = axes.secondary_xaxis("top", functions=(lambda rounds: rounds * day, lambda days: days / day))
+        top = axes.secondary_xaxis(
+            "top", functions=(partial(np.multiply, day), partial(np.multiply, 1 / day))
+        )
         top.set_xlabel("Day")
         top.xaxis.set_major_formatter(THOUSANDS)
 

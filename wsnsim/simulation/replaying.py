@@ -31,8 +31,9 @@ class History:
 
     def add(self, order: Order) -> None:
         activation, chosen, _ = order
-        lists = {name: np.array(getattr(activation, name)) for name in ("announcers", "replies")}
-        self._steps.append((replace(activation, awake=(), **lists), np.packbits(chosen)))
+        announcers, replies = np.array(activation.announcers), np.array(activation.replies)
+        kept = replace(activation, awake=(), announcers=announcers, replies=replies)
+        self._steps.append((kept, np.packbits(chosen)))
 
     def plug_ins(self) -> tuple[Named[Any], list[Named[Any]]]:
         """A new protocol and new processes."""

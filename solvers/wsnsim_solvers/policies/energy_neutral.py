@@ -69,6 +69,7 @@ class EnergyNeutral:
         self.slots, self.memory, self.reserve = slots, memory, reserve
         self.least_duty, self.most_duty = least_duty, most_duty
         self._run: NetworkView | None = None
+        self._decided_in = self._held = 0
 
     def decide(self, network: NetworkView, rng: np.random.Generator) -> Activation:
         if self._run is not network:

@@ -49,9 +49,9 @@ def _simulate(
 ) -> Entry:
     point, policy, protocol = cases[planned.case]
     film = film_for(sensors) if planned in filmed else None
-    *components, own_processes = copy.deepcopy((policy.component, protocol.component, processes))
+    own_policy, own_protocol, own_processes = copy.deepcopy((policy.component, protocol.component, processes))
     setting = Setting(points[point].source, planned.seed, command="compare", given_processes=own_processes)
-    run = run_once(setting, *components, film=film)
+    run = run_once(setting, own_policy, own_protocol, film=film)
     outcome = run._outcome
     values: dict[str, Any] = {
         "figures": {name: getattr(run, name) for name in FIGURES},

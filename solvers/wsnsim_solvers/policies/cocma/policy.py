@@ -33,6 +33,7 @@ class Cocma:
         self.population, self.crossover, self.mutation = population, crossover, mutation
         self.patience, self.reach, self.time_limit = patience, reach, time_limit
         self.history: list[float] = []
+        self._usable = np.empty(0, bool)  # at the last decision
 
     def decide(self, network: NetworkView, rng: np.random.Generator) -> Activation:
         if network.round == 1 or not self.history:
