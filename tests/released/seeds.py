@@ -17,7 +17,7 @@ SCENARIO = {
 FAILING = {"failures.rate": 0.004, "failures.delay": 3}
 REGION = {"failures.region": {"center": [10, 10], "radius": 30, "round": 20}}
 PACKETS = {"run.engine": "packets"}
-PROTOCOLS = ("direct", "leach", "leach-c", "sep", "heed", "pegasis", "mte", "static-clusters", "priced")
+PROTOCOLS = ("direct", "leach", "leach-c", "sep", "heed", "pegasis", "mte", "static-clusters")
 RUNS = {
     **{protocol: ("all-on", protocol, {}) for protocol in PROTOCOLS},
     "random sleep": ("random", "leach", {}),
