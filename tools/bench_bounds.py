@@ -60,27 +60,23 @@ def flow() -> None:
         print_row(name, *(timed(network, UNAGGREGATED)[1] for network in networks))
 
 
-def reachable_first_death(network: wsnsim.Network, passes: int = 60, trees_a_pass: int = 20) -> float:
-    """The rounds that a mix of real trees lasts, with every charge of the model: column generation."""
+def reachable_first_death(network: wsnsim.Network, tree_count: int = 4000) -> float:
+    """The rounds that the best mix of some real trees lasts, with every charge of the model."""
     drains, rng = drains_of(Budget.of(network)), np.random.default_rng(0)
-    count, best_prices = network.size, dearest_round(drains)[1]
-    forest, next_hop, bills, prices = empty_forest(count), np.empty(count, np.int64), [], best_prices
-    for _ in range(passes):
-        for _ in range(trees_a_pass):
-            mixed = best_prices + rng.random() * (prices - best_prices)
-            children = rng.exponential(3, count)
-            # A head's own reading is spread over the children that it had in the last try.
-            for _ in range(4):
-                taking = drains.a_child + drains.any_child / np.maximum(children, 1)
-                forest.prices[:] = mixed[:, None] * drains.sending + np.append(mixed * taking, 0)
-                cheapest_tree(forest, next_hop)
-                children = np.bincount(next_hop, minlength=count + 1)[:-1].astype(float)
-            received = drains.a_child * children + drains.any_child * (children > 0)
-            bills.append(1000 * (drains.sending[np.arange(count), next_hop] + received))
-        mix = linprog(-np.ones(len(bills)), np.transpose(bills), np.ones(count))
-        prices = mix.ineqlin.marginals / mix.ineqlin.marginals.sum()
-        bills = [bill for bill, cost in zip(bills, mix.lower.marginals, strict=True) if cost < 0.01]
-    return -1000 * mix.fun
+    count, (mean_drain, prices) = network.size, dearest_round(drains)
+    forest, next_hop, bills = empty_forest(count), np.empty(count, np.int64), []
+    for _ in range(tree_count):
+        children = rng.exponential(3, count)
+        # A head's own reading is spread over the children that it had in the last try.
+        for _ in range(4):
+            taking = drains.a_child + drains.any_child / np.maximum(children, 1)
+            forest.prices[:] = prices[:, None] * drains.sending + np.append(prices * taking, 0)
+            cheapest_tree(forest, next_hop)
+            children = np.bincount(next_hop, minlength=count + 1)[:-1].astype(float)
+        received = drains.a_child * children + drains.any_child * (children > 0)
+        bills.append((drains.sending[np.arange(count), next_hop] + received) / mean_drain)
+        prices = prices * np.exp(0.005 * (bills[-1] - 1))
+    return -linprog(-np.ones(tree_count), np.transpose(bills), np.ones(count)).fun / mean_drain
 
 
 def trees() -> None:
@@ -91,6 +87,13 @@ def trees() -> None:
         "that, and radio range 25 m": {"sink.position": [50, 50], "sensors.radio_range": 25},
         "sink at (50, 500)": {"sink.position": [50, 500]},
         "100 pJ/bit/m², one slope": radio_of_2000,
+        "500 x 500 m, sink at (250, 600)": {
+            "field.width": 500,
+            "field.height": 500,
+            "sink.position": [250, 600],
+            "sensors.energy": 20,
+        },
+        "batteries from 1 to 4 J": {"sensors.energy": {"distribution": "uniform", "low": 1, "high": 4}},
     }
     print_header("Change to `clustering`", "Bound", "Reached by a mix of trees", "Gap")
     for name, settings in changes.items():

@@ -51,6 +51,27 @@ def networks(draw, most=8, charges=(0.001, 0.004, 0.02)):
     )
 
 
+def outpost(seed):
+    """A few watchers far from the sink, with poor sensors on the way, so that routes set the bound."""
+    rng = np.random.default_rng(seed)
+    watchers, others = rng.integers(1, 4), rng.integers(0, 5)
+    positions = np.vstack(
+        [rng.normal((60, 0), 4, (watchers, 2)), rng.uniform((15, -8), (50, 8), (others, 2))]
+    )
+    needs = [{}, {}, {"degree": min(2, int(watchers))}, {"required": 0.5}][rng.integers(4)]
+    return Network(
+        positions,
+        radius=rng.choice([7, 12]),
+        targets=positions[[0, watchers - 1]],
+        sink=(0, 0),
+        energy=np.append(rng.uniform(1e-3, 1e-2, watchers), rng.uniform(0, 4e-3, others)),
+        radio_range=[None, None, 61, 40][rng.integers(4)],
+        energy_model=MODELS[rng.choice([0, 0, 2])],
+        traffic=Traffic(frames=int(rng.choice([1, 1, 2]))),
+        **needs,
+    )
+
+
 def few_awake(view, rng):
     """A random cover with nobody to spare, and then perhaps some who could lead."""
     network, awake = view.initial, view.alive.copy()

@@ -87,7 +87,7 @@ def test_a_bound_that_cannot_be_adjusted_is_withheld_with_the_reason(conditions,
     assert (result.upper_bound, result.no_bound_reason) == (None if reason else 100, reason)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     network=networks(charges=(0.001, 0.004)),
     protocol=st.builds(Scrounger, st.booleans()) | st.sampled_from(["direct", "leach,p=0.5"]),

@@ -111,7 +111,10 @@ class Budget:
 
     @cached_property
     def nearest_hop(self) -> np.ndarray:
-        """By sensor: the distance to the sink or to another sensor with energy, whichever is nearer."""
+        """By sensor: the distance to the sink or to another sensor with energy, whichever is nearer.
+
+        If every hop costs the same, the neighbours are not looked for.
+        """
         least = np.minimum(self.to_sink, self.costs.range_squared)
         if np.ptp(self.sending(np.array([0.0, least.max()]))) > 0:
             boxes = split_into_boxes(self.points, MOST_IN_A_LEAF)

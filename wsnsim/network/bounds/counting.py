@@ -1,7 +1,5 @@
 """Bounds that count the rounds which each element's sensors can pay for."""
 
-import math
-
 import numpy as np
 
 from wsnsim.compiled.bits import lowest_bit, without_lowest_bit
@@ -27,7 +25,7 @@ def direct_bound(budget: Budget) -> Bound:
     return _counting_bound(budget, budget.energy * budget.reaches_sink, cost, Routing.DIRECT)
 
 
-def most_rounds_awake(energy: np.ndarray, round_cost: np.ndarray | float) -> np.ndarray:
+def most_rounds_awake(energy: np.ndarray | float, round_cost: np.ndarray | float) -> np.ndarray:
     """Rounded up, since a sensor still counts in the round that empties its battery."""
     return np.ceil(energy * (1 - DUST / 2) / round_cost)
 
@@ -75,4 +73,4 @@ def _pooled_bound(budget: Budget) -> Bound:
     to_sink = budget.sending(budget.to_sink)
     least = np.minimum(to_sink, budget.sending(budget.nearest_hop) + budget.receiving)
     a_round = budget.size * budget.upkeep + least.sum() + (to_sink - least).min()
-    return Bound.of(math.ceil(budget.energy.sum() / a_round), Routing.ANY, (), budget.energy)
+    return Bound.of(int(most_rounds_awake(budget.energy.sum(), a_round)), Routing.ANY, (), budget.energy)

@@ -111,7 +111,7 @@ def _rounds_with_heads(
     program.add(once_a_round, LIFETIME, -1)
 
     once_an_epoch = program.at_most(np.full(count, 1 - share))
-    program.add(once_an_epoch[heads], led, can_lead[heads])
+    program.add(once_an_epoch[np.append(lone_heads, hosts)], np.append(alone, hosting), 1)
     program.add(once_an_epoch, LIFETIME, -share)
     if epochs.all_lead:
         in_every_epoch = program.at_most(1 - share)

@@ -21,9 +21,12 @@ def path_bound(budget: Budget, known: Bound) -> Bound:
     return best
 
 
-def _last_hop_bound(budget: Budget) -> Bound:
-    """In each round someone pays to send to the sink, or else someone dies."""
-    paid = budget.energy / (budget.relay_upkeep + budget.sending(budget.to_sink))
+def _last_hop_bound(budget: Budget) -> Bound | None:
+    """In each round someone pays to send to the sink, or else someone dies. None if that can be free."""
+    cost = budget.relay_upkeep + budget.sending(budget.to_sink)
+    if not cost.all():
+        return None
+    paid = budget.energy / cost
     return Bound.of(whole_rounds(paid.sum() + np.count_nonzero(budget.energy)), Routing.LOSSLESS, (), paid)
 
 

@@ -13,6 +13,7 @@ from wsnsim.compiled.cache import lean_kernel
 from wsnsim.network.bounds.arborescence import Forest, cheapest_tree, empty_forest
 from wsnsim.network.bounds.bound import Bound, Routing, tightest
 from wsnsim.network.bounds.budget import Budget
+from wsnsim.network.bounds.counting import most_rounds_awake
 
 MOST_SENSORS = 400
 TREES_A_STAGE = 150
@@ -40,11 +41,12 @@ class Prices(NamedTuple):
 
 
 def tree_bound(budget: Budget, known: Bound) -> Bound:
-    """`known`, a bound above 0, if the network is too large or that is tighter."""
+    """`known`, a bound above 0, if the network is too large."""
     if budget.size > MOST_SENSORS:
         return known
     least_round, worth = dearest_round(drains_of(budget))
-    return tightest(Bound.of(math.ceil(1 / least_round), Routing.AGGREGATING, (), worth), known)
+    found = Bound.of(int(most_rounds_awake(1.0, least_round)), Routing.AGGREGATING, (), worth)
+    return tightest(known, found)._replace(binds=Routing.AGGREGATING)
 
 
 def drains_of(budget: Budget) -> Drains:

@@ -69,6 +69,15 @@ class Columns:
         return {self.of_bound: cell} if self.bounds else {}
 
     def legend(self) -> list[str]:
+        leaches = {
+            found.case.protocol
+            for found in self._findings.cases
+            if found.statistics["bound_binds"] == Routing.LEACH
+        }
+        caution = "LEACH's bound depends on p, so compare shares only within one protocol."
+        return self._kinds_of_bound() + [caution] * (len(leaches) > 1)
+
+    def _kinds_of_bound(self) -> list[str]:
         if len(self.bounds) > 1:
             marks = "; ".join(f"({_mark(kind)}) is for {kind}" for kind in self.bounds)
             return [f"The bounds differ, so compare only shares with the same mark: {marks}."]

@@ -55,8 +55,12 @@ def approach_optimum(
 
 
 def _side(matrix: csr_array, offset: np.ndarray, most: np.ndarray, start: np.ndarray, scale: float) -> _Side:
-    # Unsigned, to spare each access the test for a negative index.
-    entries = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data
+    # Unsigned, to spare each access the test for a negative index; and short, to stay in the cache.
+    entries = (
+        matrix.indptr.astype(np.uint32),
+        matrix.indices.astype(np.uint32),
+        matrix.data.astype(np.float32),
+    )
     return _Side(*entries, offset, most, scale / abs(matrix).sum(axis=1), *np.tile(start, (4, 1)))
 
 

@@ -12,7 +12,7 @@ from wsnsim.network.bounds.flow.proof import Proof, Radio, Rows, prove
 STEPS_A_PASS = 200
 MOST_PASSES = 150
 # Work is counted, and not timed, so that the bound does not depend on the machine's speed.
-MOST_WORK = 3.6e8
+MOST_WORK = 3e8
 WORK_TO_PRICE_A_LINK = 5
 # It ends once the bound has stopped falling, and agrees with the lifetime that the program has come to.
 TOLERANCE, AGREEMENT = 5e-4, 2e-3
