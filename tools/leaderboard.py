@@ -22,7 +22,7 @@ from wsnsim.reporting.markup import markdown
 PAGE = Path(__file__).parents[1] / "docs" / "leaderboard.md"
 HEADING = "## Results\n"
 FIGURE = "images/leaderboard.png"
-HARDWARE = "two cores of an AMD EPYC virtual machine, Python 3.11"
+HARDWARE = "[the test machine](benchmarks.md)"
 # 40 networks x 14 solvers x 1 s is under five minutes on two cores, which leaves room for late runs.
 SUITES = ["dga,only=*-1", "bmhga", "kmspga,only=I[12]-*", "harder", "small-tables"]
 

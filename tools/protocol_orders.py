@@ -1,4 +1,4 @@
-"""Whether the protocols of docs/more-protocols.md outlive their baselines as their papers say.
+"""Whether the protocols of docs/protocols.md outlive their baselines as their papers say.
 
 Run as: python -m tools.protocol_orders [SET-UP ...]
 """

@@ -1,6 +1,6 @@
 """Compare lifetimes with published and independent figures, and write docs/validation.md.
 
-Run as: python -m tools.validate [PAGE]. It exits with 1 if a goal is missed.
+Run as: python -m tools.validate [PAGE]. It exits with 1 if a check fails.
 """
 
 import io
@@ -75,7 +75,7 @@ def against(measured: Sequence[float] | np.ndarray, reference: Sequence[int]) ->
 
 
 def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
+    return "passes" if met else "**fails**"
 
 
 def span(values: np.ndarray) -> str:
@@ -87,9 +87,9 @@ def leach_section() -> list[bool]:
 ## LEACH against a separate implementation
 
 The reference is a separate implementation of the same rules, as the mean of 1,000 layouts. Ours is the mean
-of {LEACH_SEEDS}. Batteries hold 0.5 J. Goal: every figure within 2%.
+of {LEACH_SEEDS}. Batteries hold 0.5 J. The check is that every figure is within 2%.
 """)
-    print_header("Set-up", "`p`", "First death", "Half death", "Last death", "Goal")
+    print_header("Set-up", "`p`", "First death", "Half death", "Last death", "Check")
     met = []
     for setup, (p, reference) in LEACH_REFERENCE.items():
         means = deaths(scenario(setup), f"leach,p={p}", LEACH_SEEDS).mean(axis=0)
@@ -103,9 +103,10 @@ def table_section() -> list[bool]:
 ## Heinzelman's table
 
 The reference is Table 2 of Heinzelman, Chandrakasan and Balakrishnan (HICSS 2000), which gives one figure
-for each case and no spread. Ours is the mean of {TABLE_SEEDS} layouts. Goal: `direct` and `leach` within 10%.
+for each case and no spread. Ours is the mean of {TABLE_SEEDS} layouts.
+The check is that `direct` and `leach` are within 10%.
 """)
-    print_header("Protocol", "Battery", "First death", "Last death", "Goal")
+    print_header("Protocol", "Battery", "First death", "Last death", "Check")
     met = []
     for protocol, rows in HEINZELMAN.items():
         for joules, reference in rows.items():
@@ -165,10 +166,11 @@ def sep_section() -> list[bool]:
 ## SEP against LEACH
 
 The central-sink set-up with `p = 0.1`. A fifth of the sensors start with (1 + alpha) x 0.5 J and the others
-with 0.5 J. First deaths are means of {SEP_SEEDS} layouts, the same for both protocols. Goal: SEP's is later.
+with 0.5 J. First deaths are means of {SEP_SEEDS} layouts, the same for both protocols.
+The check is that SEP's is later.
 """)
     print_header(
-        "alpha", "`leach`", "`sep`", "Gain (95% interval)", "Layouts SEP wins", "Paper's gain", "Goal"
+        "alpha", "`leach`", "`sep`", "Gain (95% interval)", "Layouts SEP wins", "Paper's gain", "Check"
     )
     met = []
     for alpha, published in SEP_GAINS.items():
@@ -188,15 +190,15 @@ members sent straight to the sink, so only the order is expected to agree.""")
 
 
 def print_page() -> bool:
-    """Returns whether every goal is met."""
+    """Returns whether every check passes."""
     print("""# Validation
 
 Death rounds of the [protocols](protocols.md) against published and independent figures.
-`python -m tools.validate` makes this page; edit the script, not the page. A cell such as
+`python -m tools.validate` makes this page. A cell such as
 `a / b (c%)` holds our figure, the reference and the difference.
 
 Each set-up has 100 sensors placed uniformly at random, all awake, with one packet a round, free control
-messages, 50 nJ/bit for the electronics and 5 nJ/bit for fusion. Seeds count from 0.
+messages, 50 nJ/bit for the electronics and 5 nJ/bit for aggregation. Seeds count from 0.
 
 | Set-up | Field | Sink | Packet | Amplifier |
 | --- | --- | --- | --- | --- |
@@ -215,7 +217,7 @@ def main() -> int:
     with redirect_stdout(io.StringIO()) as text:
         all_met = print_page()
     page.write_text(text.getvalue(), encoding="utf-8")
-    print(f"Wrote {page}. {'Every goal is met.' if all_met else 'A goal is missed.'}")
+    print(f"Wrote {page}. {'Every check passes.' if all_met else 'A check fails.'}")
     return 0 if all_met else 1
 
 

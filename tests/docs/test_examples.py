@@ -1,22 +1,23 @@
 """The manual's examples run as written, each page's in order and in one folder.
 
-A block marked with a file name is saved under it. Python blocks share a namespace. In `sh` blocks the
-`wsnsim` commands are run. Commands that take long or need a cluster stand in `console` blocks.
+A block with a title is saved under that name. Python blocks share a namespace. In `sh` blocks the
+`wsnsim` commands are run. Commands that take long or need MPI stand in `console` blocks.
 """
 
-import re
 import shlex
 import sys
-from pathlib import Path
 
 import pytest
 
+from tests.docs.pages import BLOCK, PAGES, name_of, text_of
 from tests.support import invoke
-from tools import scenario_reference
 
-ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^```(\w*) *(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# The file that each path's last step writes. The clustering paper's takes minutes.
+FIGURES = {
+    "sleep-policies.md": "study/sweep.png",
+    "own-method.md": "thrifty.png",
+    "own-site.md": "panels/sweep.png",
+}
 
 
 def commands_in(script):
@@ -25,16 +26,11 @@ def commands_in(script):
 
 
 def examples(page):
-    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
     return [
         (kind, file, code)
-        for kind, file, code in blocks
+        for kind, file, code in BLOCK.findall(text_of(page))
         if file or kind == "python" or (kind == "sh" and commands_in(code))
     ]
-
-
-def name_of(page):
-    return str(page.relative_to(ROOT))
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name_of)
@@ -52,23 +48,5 @@ def test_examples_run(page, tmp_path, monkeypatch):
             for command in commands_in(code):
                 done = invoke(*command)
                 assert done.exit_code == 0, f"wsnsim {shlex.join(command)}\n{done.stderr}"
-
-
-def anchors(page):
-    text = BLOCK.sub("", page.read_text(encoding="utf-8"))
-    headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
-
-@pytest.mark.parametrize("page", PAGES, ids=name_of)
-def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(
-        r"\]\((?!http)([^)#]*)#?([^)]*)\)", BLOCK.sub("", page.read_text(encoding="utf-8"))
-    ):
-        target = page.parent / path if path else page
-        assert target.exists(), path
-        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
-
-
-def test_the_scenario_reference_is_current():
-    assert scenario_reference.PAGE.read_text(encoding="utf-8") == scenario_reference.current_page()
+    if page.name in FIGURES:
+        assert (tmp_path / FIGURES[page.name]).exists()
