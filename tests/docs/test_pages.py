@@ -8,6 +8,7 @@ import pytest
 import wsnsim
 from tests.docs.pages import BLOCK, PAGES, ROOT, name_of, text_of
 from tools import manual_hooks, scenario_reference
+from wsnsim import toolkit
 from wsnsim.inputs.schema import SECTIONS
 
 
@@ -18,6 +19,8 @@ def prose_of(page):
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
     documented = re.findall(r"^::: (\S+)", prose_of(page), re.MULTILINE)
+    if "wsnsim.toolkit" in documented:
+        documented += [f"wsnsim.toolkit.{name}" for name in toolkit.__all__]
     return {*documented, *(re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings)}
 
 
