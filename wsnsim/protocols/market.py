@@ -27,10 +27,12 @@ MOST_OF_LEAD = 0.8
 # share of the scarcest supply at the start, which measures the lifetime, or of a full battery if less.
 LEAST_OF_SUPPLY = 0.04
 LEAST_OF_BATTERY = 0.3
+TILES_IN_CACHE = 64
 
 
 class Market(NamedTuple):
-    packed: PackedMap
+    order: np.ndarray  # int64 (sensors): those that sense neighbouring tiles together, for the cache's sake
+    packed: PackedMap  # whose sensor i is `order[i]`
     spare_slots: int  # that a cover may leave out, with those that stand for no element; or 0
     hold: float
     full: np.ndarray  # float64 (sensors): the most that each has been seen to hold
@@ -38,6 +40,7 @@ class Market(NamedTuple):
     supply: np.ndarray  # float64 (slots): the energy of its sensors
     first_supply: np.ndarray  # float64 (1): the scarcest supply when first priced
     weights: np.ndarray  # float64 (slots), scratch
+    worth: np.ndarray  # float64 (sensors), scratch
     prices: np.ndarray  # float64 (sensors), for a joule
     leeway: np.ndarray  # float64 (sensors): the change in its energy that makes routes stale; -1 if they are
 
@@ -56,8 +59,11 @@ def essential_coverage(network: Network) -> CoverageMap:
 
 def new_market(network: Network, essential: CoverageMap, hold: float) -> Market:
     slots = 64 * essential.elements.tile_count
+    first_tiles = np.append(essential.packed.tiles, 0)[essential.packed.starts[:-1]]
+    order = np.argsort(first_tiles // TILES_IN_CACHE, kind="stable")
     return Market(
-        packed=essential.packed,
+        order=order,
+        packed=essential.select(order).packed,
         spare_slots=slots - network.needed if network.needed < network.coverage.element_count else 0,
         hold=float(min(1.0, max(hold, _hold_that_pays_for_control(network)))),
         full=network.energy.copy(),
@@ -65,6 +71,7 @@ def new_market(network: Network, essential: CoverageMap, hold: float) -> Market:
         supply=np.zeros(slots),
         first_supply=np.zeros(1),
         weights=np.empty(slots),
+        worth=np.empty(network.size),
         prices=np.full(network.size, np.inf),
         leeway=np.full(network.size, -1.0),
     )
@@ -102,10 +109,10 @@ def _count_supply(market: Market, energy: np.ndarray) -> None:
         anew |= (energy[sensor] == 0) & (counted[sensor] > 0)
     for slot in range(len(market.supply) * anew):
         market.supply[slot] = 0.0
-    for sensor in range(len(energy)):
+    for place, sensor in enumerate(market.order):
         change = energy[sensor] if anew else energy[sensor] - counted[sensor]
         if change != 0:
-            add_to_slots(market.packed, sensor, change, market.supply)
+            add_to_slots(market.packed, place, change, market.supply)
         counted[sensor] = energy[sensor]
 
 
@@ -121,14 +128,14 @@ def price_energy(market: Market, energy: np.ndarray) -> None:
     for slot in range(len(weights)):
         weights[slot] = min(1.0, least / supply[slot]) ** SCARCITY_POWER if supply[slot] > 0 else 0.0
         total_weight += weights[slot]
-    sum_by_sensor(market.packed, weights, prices)
+    sum_by_sensor(market.packed, weights, market.worth)
     for sensor in range(len(energy)):
         full[sensor] = max(full[sensor], energy[sensor])
         mean_charge += full[sensor] / len(energy)
     supply_left = least / market.first_supply[0] if least < np.inf else 1.0
-    for sensor in range(len(energy)):
+    for place, sensor in enumerate(market.order):
         held, battery = energy[sensor], full[sensor]
-        scarcity = prices[sensor] / total_weight if total_weight > 0 else 0.0
+        scarcity = market.worth[place] / total_weight if total_weight > 0 else 0.0
         own = OWN_WEIGHT * (supply_left * battery / held) ** DRAIN_POWER * mean_charge / battery
         prices[sensor] = scarcity + own if held > 0 else np.inf
         at_least = min(LEAST_OF_SUPPLY * market.first_supply[0], LEAST_OF_BATTERY * battery)

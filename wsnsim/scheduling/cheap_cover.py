@@ -14,6 +14,8 @@ from wsnsim.scheduling.cover_counts import HOLES, Counts, count_sensed, count_se
 
 # Added to each price, so that among free sensors the one that adds most still wins.
 ALMOST_FREE = 1e-300
+# Going through all offers in order is about this much quicker, for each, than jumping to the top one.
+SWEEP_SPEEDUP = 12
 
 
 def cheap_cover(
@@ -38,7 +40,7 @@ def cheap_cover(
         raise InputError(f"Expected a price of 0 or more for each of the {coverage.sensor_count} sensors.")
     allowed_holes = coverage.element_count - elements_needed(required, coverage.element_count)
     counts, chosen = no_counts(coverage, degree), np.empty(len(costs), np.int64)
-    taken = _take_cheapest(coverage.packed, costs, allowed_holes, counts, chosen)
+    taken = _take_cheapest(coverage.packed, costs, costs < np.inf, allowed_holes, counts, chosen)
     dearest_first = chosen[np.argsort(-costs[chosen[:taken]], kind="stable")]
     holes = counts.tally[HOLES]
     kept = _drop_spare(coverage.packed, dearest_first, max(holes, allowed_holes), counts)
@@ -67,18 +69,37 @@ def scarcity_prices(coverage: CoverageMap, rounds_left: np.ndarray, sharpness: f
 
 
 @kernel
-def _take_cheapest(
-    packed: PackedMap, prices: np.ndarray, allowed_holes: int, counts: Counts, chosen: np.ndarray
-) -> int:
-    """Returns how many sensors it has put in `chosen` and `counts`."""
+def _fresh_offers(
+    packed: PackedMap, prices: np.ndarray, counts: Counts, waiting: np.ndarray
+) -> list[tuple[float, int]]:
+    """A heap of (price for each element added, sensor). Those that would add none stop `waiting`."""
     offers = []
     for sensor in range(len(prices)):
-        gain = count_sensed(packed, sensor, counts.short) if prices[sensor] < np.inf else 0
+        gain = count_sensed(packed, sensor, counts.short) if waiting[sensor] else 0
+        waiting[sensor] = gain > 0
         if gain > 0:
             offers.append(((prices[sensor] + ALMOST_FREE) / gain, sensor))
     heapq.heapify(offers)
-    taken = 0
+    return offers
+
+
+@kernel
+def _take_cheapest(
+    packed: PackedMap,
+    prices: np.ndarray,
+    waiting: np.ndarray,
+    allowed_holes: int,
+    counts: Counts,
+    chosen: np.ndarray,
+) -> int:
+    """Returns how many of the `waiting` (bool) it has put in `chosen` and `counts`."""
+    offers = _fresh_offers(packed, prices, counts, waiting)
+    taken = looks = 0
     while len(offers) > 0 and counts.tally[HOLES] > allowed_holes:
+        looks += 1
+        if looks * SWEEP_SPEEDUP > len(prices) + SWEEP_SPEEDUP:
+            offers, looks = _fresh_offers(packed, prices, counts, waiting), 0
+            continue
         # Gains only shrink, so an offer needs a second look only when it comes to the top.
         offered, sensor = heapq.heappop(offers)
         gain = count_sensed(packed, sensor, counts.short)
@@ -88,7 +109,7 @@ def _take_cheapest(
         if rate > offered:
             heapq.heappush(offers, (rate, sensor))
             continue
-        chosen[taken] = sensor
+        chosen[taken], waiting[sensor] = sensor, False
         taken += 1
         count_sensor(packed, counts, sensor, True)
     return taken
