@@ -20,17 +20,15 @@ import numpy as np
 
 import wsnsim
 
-REPEATS = 3
 
-
-def seconds_for(run: Callable[[], object]) -> float:
-    """The median, once kernels are loaded."""
+def seconds_for(run: Callable[[], object], repeats: int = 3) -> float:
+    """The least of several tries, since other work on the machine only adds to it."""
     times = []
-    for _ in range(1 + REPEATS):
+    for _ in range(repeats):
         started = time.process_time()
         run()
         times.append(time.process_time() - started)
-    return float(np.median(times[1:]))
+    return min(times)
 
 
 def tops_up_each_round(world: Any) -> Generator[Any, None, None]:
@@ -70,11 +68,11 @@ def everyone(network: wsnsim.NetworkView, rng: np.random.Generator) -> wsnsim.Ac
 def plain_runs() -> dict[str, float]:
     leach, demo = wsnsim.load_scenario("leach"), wsnsim.load_scenario("demo")
     return {
-        "leach, 30 seeds": seconds_for(lambda: [wsnsim.simulate(leach, seed=seed) for seed in range(30)]),
-        "leach, a Python policy, 10 seeds": seconds_for(
-            lambda: [wsnsim.simulate(leach, policy=everyone, seed=seed) for seed in range(10)]
+        "leach": seconds_for(lambda: wsnsim.simulate(leach), 60),
+        "leach, a Python policy": seconds_for(lambda: wsnsim.simulate(leach, policy=everyone), 60),
+        "leach, packet engine": seconds_for(
+            lambda: wsnsim.simulate(leach, engine="packets", max_rounds=50), 10
         ),
-        "leach, packet engine": seconds_for(lambda: wsnsim.simulate(leach, engine="packets")),
         "demo": seconds_for(lambda: wsnsim.simulate(demo)),
         "demo, with failures": seconds_for(lambda: wsnsim.simulate(demo, failures={"rate": 1e-4})),
     }
@@ -98,7 +96,7 @@ def main() -> None:
         samples = [[plain_runs_in(checkout) for checkout in checkouts] for _ in range(2)]
         for name in samples[0][0]:
             here, there = (min(pair[side][name] for pair in samples) for side in (0, 1))
-            print(f"{name:<40}{here:>7.3f} s here{there:>7.3f} s there  ({here / there:.2f} x)")
+            print(f"{name:<40}{here:>8.4f} s here{there:>8.4f} s there  ({here / there:.2f} x)")
 
 
 if __name__ == "__main__":

@@ -333,3 +333,15 @@ def test_days_are_given_only_where_a_round_s_length_is_set():
     network = table_network([[0]], energy=2880)
     assert wsnsim.simulate(network).lifetime_days is None
     assert wsnsim.simulate(network, link={"round_seconds": 60}).lifetime_days == 2
+
+
+def test_a_trace_shows_charges_revivals_and_moves(play):
+    def visit(world):
+        yield world.wait(2)
+        world.charge(0, 1)
+        world.move_sink([5, 5])
+
+    result = play(motes(1), processes=visit, harvest={"revive_at": 1}, engine="packets", trace=(1, 3))
+    events = zip(result.trace["round"].tolist(), result.trace["event"], strict=True)
+    outside = [event for event in events if event[1] in ("charge", "move", "revive")]
+    assert outside == [(3, "charge"), (3, "move"), (3, "revive")]

@@ -64,11 +64,6 @@ class Planning(ABC):
     def _culprit(self) -> str:
         return f"Protocol '{self.name}' in round {self._state.rounds + 1}"
 
-    def _sink_has_moved(self) -> bool:
-        """Since this was last asked."""
-        before, self._planned_for = self._planned_for, self._state.whereabouts.network
-        return before is not self._planned_for
-
     @abstractmethod
     def _set_up(self) -> None: ...
 
@@ -86,8 +81,9 @@ class _ByKernel(Planning):
         self.plan = self.protocol.new_plan(network)
 
     def before_stretch(self) -> None:
-        if self._sink_has_moved():
-            self.protocol.follow_sink(self.memory, self._planned_for)
+        if (now := self._state.whereabouts.network) is not self._planned_for:
+            self._planned_for = now
+            self.protocol.follow_sink(self.memory, now)
 
 
 class _ByPlugin(Planning):
@@ -146,10 +142,11 @@ class _ByCompiledElection(Planning):
         )
 
     def before_stretch(self) -> None:
-        if self._sink_has_moved():
+        if (now := self._state.whereabouts.network) is not self._planned_for:
             from wsnsim.protocols.compiled_election import follow_sink
 
-            follow_sink(self.memory, self._planned_for)
+            self._planned_for = now
+            follow_sink(self.memory, now)
         # Under a finite range, the only case in which this is not `alive`, a death or revival ends a stretch.
         if self._state.network.radio_range is not None:
             self.memory.reachable[:] = self._state.true_view.reachable

@@ -54,6 +54,7 @@ class Sink:
         self._state, self._engine, self._planning, self._world = state, engine, planning, world
         self._max_rounds, self._on_progress, self._film = limits.last_round, on_progress, film
         self._horizon = limits.horizon
+        self._out_of_rounds = Ending.HORIZON if limits.horizon == limits.last_round else Ending.MAX_ROUNDS
         network = state.network
         self._least_coverage = (
             network.needed / network.coverage.element_count if limits.until == Ending.LIFETIME else 0.0
@@ -77,12 +78,6 @@ class Sink:
 
     def play(self, order: Order) -> Ending | None:
         """Returns None when the next order is due."""
-        ending = self._play(order)
-        if self._state.rounds == self._horizon and ending in (None, Ending.MAX_ROUNDS):
-            return Ending.HORIZON
-        return ending
-
-    def _play(self, order: Order) -> Ending | None:
         (activation, chosen, messages), state, world = order, self._state, self._world
         np.logical_and(chosen, state.nodes.alive, state.nodes.awake)
         if storage := state.storage:
@@ -96,15 +91,14 @@ class Sink:
             if is_useless and not world.may_restore_coverage():
                 return Ending.EXHAUSTED
             if (played := state.rounds) == self._max_rounds:
-                return Ending.MAX_ROUNDS
+                return self._out_of_rounds
             stop = min(last_round, self._max_rounds, world.next_round - 1, played + self._longest_stretch)
             if survivors is not None and np.count_nonzero(state.nodes.alive) <= survivors:
                 stop = played + 1  # failures or empty batteries have brought the last round about
             heed_deaths = until_death or self._fragile or survivors is not None
             deaths, awake_deaths = self._play_stretch(int(stop - played), messages, heed_deaths)
-            news = world.effects.latest_news_round > state.rounds or (
-                storage and storage.unchosen_revivals[0]
-            )
+            unexpected = storage is not None and storage.unchosen_revivals[0]
+            news = unexpected or world.effects.latest_news_round > state.rounds
             if (deaths or news or self._is_dark) and self._is_hopeless():
                 return self._give_up()
             if (coverage := state.latest(COVERAGE)) < self._least_coverage:
@@ -118,13 +112,13 @@ class Sink:
             if deaths and linked and np.count_nonzero(chosen & state.view.reachable) < linked:
                 break  # a relay's death has cut off an awake sensor
             messages, may_be_useless = NO_MESSAGES, is_useless or (for_good and deaths > 0)
-        return None
+        return Ending.HORIZON if state.rounds == self._horizon else None
 
     def _give_up(self) -> Ending:
         """Nothing can be covered. If a failure has just seen to that, its round is played to show it."""
         if self._world.effects.latest_failure_round > self._state.rounds:
             if self._state.rounds == self._max_rounds:
-                return Ending.MAX_ROUNDS
+                return self._out_of_rounds
             self._play_stretch(1, NO_MESSAGES, True)
         return Ending.EXHAUSTED
 
@@ -153,5 +147,6 @@ class Sink:
         draining = energy != self._energy or self._world.may_kill
         if draining and (coverage > 0 or state.curves[played_before:, COVERAGE].any()):
             self._energy, self._last_useful_round = energy, state.rounds
+            return False
         is_idle = state.rounds - self._last_useful_round >= STALL_ROUNDS
         return is_idle and not self._world.are_worth_waiting_for(self._last_useful_round)
