@@ -22,6 +22,7 @@ plugins:
           options:
             filters: ["!^_"]
             inherited_members: true
+            members_order: source
             merge_init_into_class: true
             separate_signature: true
             show_bases: false
@@ -29,6 +30,7 @@ plugins:
             show_root_full_path: false
             show_signature_annotations: true
             show_source: false
+            show_labels: false
             heading_level: 3
 
 markdown_extensions:

@@ -99,14 +99,17 @@ class CoverageMap:
 
     @property
     def sensor_count(self) -> int:
+        """How many sensors there are."""
         return len(self.packed.starts) - 1
 
     @property
     def element_count(self) -> int:
+        """How many cells or targets there are."""
         return self.elements.count
 
     @cached_property
     def by_tile(self) -> TileIndex:
+        """For kernels: the map ordered by tile, where `packed` is ordered by sensor."""
         return TileIndex(*map(read_only, index_by_tile(self.packed)))
 
     def covered(self, sensors: ArrayLike, degree: int = 1) -> int:

@@ -20,15 +20,25 @@ MOST_STEPS = 8
 
 @dataclass(frozen=True, kw_only=True)
 class FirstOrderEnergy:
-    """The first-order radio of Heinzelman, Chandrakasan and Balakrishnan (2000, 2002), in SI units."""
+    """The first-order radio of Heinzelman, Chandrakasan and Balakrishnan (2000, 2002), in SI units.
 
-    electronics: float = 50e-9  # J/bit, to send or receive
-    free_space: float = 10e-12  # J/bit/m^2
-    multipath: float = 0.0013e-12  # J/bit/m^4; 0 means one slope
-    aggregation: float = 5e-9  # J/bit for each signal fused
-    sensing: float = 0.0  # J a round, awake sensors
-    idle: float = 0.0  # J a round, awake sensors and relays
-    sleep: float = 0.0  # J a round, sleeping sensors
+    Attributes:
+        electronics: J/bit, to send or to receive.
+        free_space: J/bit/m², the amplifier up to the crossover distance.
+        multipath: J/bit/m⁴, the amplifier beyond it; 0 means one slope.
+        aggregation: J/bit for each signal aggregated.
+        sensing: J a round, for awake sensors.
+        idle: J a round, for awake sensors and relays.
+        sleep: J a round, for sleeping sensors.
+    """
+
+    electronics: float = 50e-9
+    free_space: float = 10e-12
+    multipath: float = 0.0013e-12
+    aggregation: float = 5e-9
+    sensing: float = 0.0
+    idle: float = 0.0
+    sleep: float = 0.0
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -46,9 +56,14 @@ EnergyModel = FirstOrderEnergy | CurrentsEnergy | UnitEnergy
 
 @dataclass(frozen=True, kw_only=True)
 class Traffic:
+    """What is sent in a round: each awake sensor sends a packet of `packet_bits` in each of the `frames`.
+
+    Every control message has `control_bits`, and 0 makes them free.
+    """
+
     packet_bits: int = 4000
-    frames: int = 1  # data frames a round
-    control_bits: int = 0  # 0 makes control messages free
+    frames: int = 1
+    control_bits: int = 0
 
     def __post_init__(self) -> None:
         for name, least in (("packet_bits", 1), ("frames", 1), ("control_bits", 0)):

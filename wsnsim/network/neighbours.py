@@ -14,7 +14,9 @@ from numba.extending import register_jitable
 from wsnsim.compiled.cache import kernel, lean_kernel
 
 SINK = -1
+"""The base station, as a next hop, an audience or a node of the graph. Of several, the nearest."""
 NO_ROUTE = -2
+"""The next hop of a sensor that sends nothing in this round."""
 
 # Up to this many nodes, trying them all beats sorting them into buckets.
 FEW_NODES = 24

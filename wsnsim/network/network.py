@@ -72,6 +72,16 @@ class Network:
     `sensing` is the sensing model, a disk by default. Sectors need a `heading`, one or one each, in degrees
     counter-clockwise from +x. `terrain` is "peaks" or a function from arrays of x and y to heights: what
     has no height of its own then stands on it, and sensing distances are measured in three dimensions.
+
+    The network works while the share `required` of its cells or targets is sensed by `degree` sensors each.
+    `cell` is a cell's side, and `rule` says whether its "corners" or its "center" must be sensed.
+
+    Attributes:
+        size: The number of sensors.
+        positions: A row of x, y for each sensor.
+        energy: Each sensor's first charge, in joules, or in rounds in the unit model.
+        radii: Each sensor's sensing radius, or None.
+        coverage: The `CoverageMap` of who senses what.
     """
 
     file_columns: frozenset[str] = frozenset()  # "radius" and "energy", where a layout file gave them

@@ -14,7 +14,9 @@ from wsnsim.scheduling.view import NetworkView
 
 # Audiences of a control message, besides a sensor's index and SINK.
 ALL_AWAKE = -3
+"""As the audience of a control message: every awake sensor in the sender's radio range."""
 MEMBERS = -4
+"""As the audience of a control message: the sensors whose next hop is the sender."""
 ALL_LIVING = -5
 
 
@@ -23,13 +25,13 @@ class RoundPlan:
     """Who sends to whom in one round.
 
     `next_hop` gives each sensor another's index, SINK or NO_ROUTE. A sleeping sensor with a next hop is
-    woken as a relay. `fuses` (indices or a bool mask) are those that merge what they receive and their own
-    reading into one packet; the others pass on every packet. `control` lists set-up messages in order as
+    woken as a relay. `fuses` (indices or a bool mask) are those that aggregate what they receive and their
+    own reading into one packet; the others pass on every packet. `control` lists set-up messages in order as
     (sender, audience), where the audience is a sensor, SINK, ALL_AWAKE (those in radio range) or MEMBERS
     (those whose next hop is the sender).
 
     The `silent` report no reading of their own in this round, and still pass on what they receive. What
-    the `forwarded` send is passed on whole, even by a sensor that fuses. Both are indices or a bool mask.
+    the `forwarded` send is passed on whole, even by a sensor in `fuses`. Both are indices or a bool mask.
     """
 
     next_hop: ArrayLike
@@ -43,7 +45,8 @@ class RoundPlan:
 class Protocol(Interface):
     """Answers: who sends to whom this round? `awake` is a bool mask of the sensors awake and alive."""
 
-    def plan(self, network: NetworkView, awake: np.ndarray, rng: np.random.Generator) -> RoundPlan: ...
+    def plan(self, network: NetworkView, awake: np.ndarray, rng: np.random.Generator) -> RoundPlan:
+        """Called in every round, after the policy has chosen. wsnsim checks the plan and charges it."""
 
 
 class PlanArrays(NamedTuple):

@@ -60,7 +60,8 @@ class AimProblem:
 class AimSolver(Protocol):
     """Answers: which way does each sensor face? In degrees counter-clockwise from +x."""
 
-    def aim(self, problem: AimProblem, stop: Stop, rng: np.random.Generator) -> ArrayLike: ...
+    def aim(self, problem: AimProblem, stop: Stop, rng: np.random.Generator) -> ArrayLike:
+        """A heading for each sensor. Report covered shares to `stop`."""
 
 
 def run_aim_solver(

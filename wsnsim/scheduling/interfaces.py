@@ -64,11 +64,13 @@ def chosen_mask(answer: Any, sensor_count: int) -> np.ndarray:
 class Policy(Protocol):
     """Answers: who is awake now?"""
 
-    def decide(self, network: NetworkView, rng: np.random.Generator) -> Activation: ...
+    def decide(self, network: NetworkView, rng: np.random.Generator) -> Activation:
+        """Called before the first round, and again whenever the last activation ends."""
 
 
 @runtime_checkable
 class Solver(Protocol):
     """Answers: which cover sets, and for how long?"""
 
-    def solve(self, problem: CoverProblem, stop: Stop, rng: np.random.Generator) -> Schedule: ...
+    def solve(self, problem: CoverProblem, stop: Stop, rng: np.random.Generator) -> Schedule:
+        """The longest schedule found before `stop` says True; an empty one if there is no cover."""

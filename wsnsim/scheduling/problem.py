@@ -22,7 +22,8 @@ class CoverProblem:
     """Find covers and their durations that last as long as possible within each sensor's battery.
 
     `batteries` are in rounds; a sensor with less than one cannot be used in whole rounds. A cover senses
-    the share `required` of the elements, each at least `degree` times.
+    the share `required` of the elements (cells or targets), each at least `degree` times. `coverage` says
+    who senses which, and `positions` is None for a bare coverage table.
     """
 
     coverage: CoverageMap
@@ -62,6 +63,7 @@ class CoverProblem:
 
     @property
     def sensor_count(self) -> int:
+        """How many sensors there are, empty ones included."""
         return self.coverage.sensor_count
 
     @property
@@ -101,6 +103,7 @@ class CoverProblem:
         return replace(self, coverage=without_dominated(self.coverage, self.batteries > 0), required=1.0)
 
     def is_cover(self, sensors: np.ndarray) -> bool:
+        """Whether these sensors (indices or a bool mask) meet `required` and `degree` together."""
         return self.coverage.covered(sensors, self.degree) >= self.needed
 
 

@@ -69,15 +69,18 @@ class Schedule:
 
     @property
     def lifetime(self) -> float:
+        """The covers' durations added up, in rounds."""
         return sum(cover.duration for cover in self.covers)
 
     def to_json(self) -> str:
+        """The text of a `schedule.json`."""
         lines = (json.dumps({"sensors": c.sensors.tolist(), "duration": c.duration}) for c in self.covers)
         covers = ",".join(f"\n  {line}" for line in lines)
         return f'{{"format": {SCHEDULE_FORMAT}, "covers": [{covers}\n]}}\n'
 
     @classmethod
     def from_json(cls, text: str) -> "Schedule":
+        """Read the text of a `schedule.json`."""
         try:
             stored = json.loads(text)
         except (ValueError, RecursionError) as error:

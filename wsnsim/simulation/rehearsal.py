@@ -24,9 +24,12 @@ LONGEST_STRETCH = 256
 class Trial(NamedTuple):
     """Means over the rounds of a trial."""
 
-    bill: np.ndarray  # joules that each sensor spent in a round
-    covered: float  # the share of the rounds that met the required coverage
+    bill: np.ndarray
+    """The joules that each sensor spent in a round."""
+    covered: float
+    """The share of the rounds that met the required coverage."""
     heads: float
+    """The cluster heads in a round."""
 
 
 class _ScratchState(RunState):
