@@ -27,9 +27,10 @@ class Forest(NamedTuple):
 
 
 def empty_forest(sensors: int) -> Forest:
-    shape, by_group = (sensors, sensors + 1), np.empty((5, 2 * sensors + 1), np.int64)
-    outermost = np.empty(sensors + 1, np.int64)
-    return Forest(np.empty(shape), np.empty(shape, np.int64), outermost, *by_group, np.empty(2 * sensors + 1))
+    prices, paid = np.empty((sensors, sensors + 1)), np.empty(2 * sensors + 1)
+    senders, outermost = np.empty(prices.shape, np.int64), np.empty(sensors + 1, np.int64)
+    row, inside, sender, receiver, walk = np.empty((5, len(paid)), np.int64)
+    return Forest(prices, senders, outermost, row, inside, sender, receiver, walk, paid)
 
 
 @lean_kernel

@@ -1,6 +1,7 @@
 """Look for the prices that give the tightest flow bound, adding links and coverage rows as they matter."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, vstack
 
 from wsnsim.compiled.cache import lean_kernel
@@ -24,7 +25,8 @@ SLACK_ROW, DEAR_LINK = 1.02, 1.05
 
 
 def best_proof(budget: Budget, radio: Radio, rounds_at_most: int) -> Proof | None:
-    program, proofs, work = _Program(budget, radio, rounds_at_most), [], 0
+    program, work = _Program(budget, radio, rounds_at_most), 0
+    proofs: list[Proof] = []  # the best so far, after each pass
     for _ in range(MOST_PASSES):
         work += program.improve() * STEPS_A_PASS + radio.sending.size * WORK_TO_PRICE_A_LINK
         proofs.append(min([*proofs[-1:], *program.proofs()], key=lambda proof: proof.paid_rounds))
@@ -82,7 +84,7 @@ class _Program:
         )
         sensors, links, relayed = np.arange(count), 1 + count + np.arange(len(senders)), receivers < count
         covering = self._rows.weights.tocoo()
-        parts = [
+        parts: list[tuple[ArrayLike, ArrayLike, ArrayLike]] = [
             (sensors, 1 + sensors, -1),
             (senders, links, 1),
             (receivers[relayed], links[relayed], -1),
@@ -157,7 +159,7 @@ class _Program:
             # The scarcest tend to lie side by side, so some of the others are taken too.
             short = short[np.unique((np.linspace(0, 1, most) ** 2 * (len(short) - 1)).astype(np.int64))]
         weights = np.zeros((len(short), budget.size))
-        for row, element in enumerate(short):
+        for row, element in enumerate(short.tolist()):
             weights[row, coverage.sensors_of(element)] = 1 / budget.degree
         return Rows(csr_array(weights[:, sensors]), list(short[:, None]))
 
