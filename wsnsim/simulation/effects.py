@@ -27,10 +27,12 @@ class Effects:
 
     def fail(self, mask: np.ndarray) -> None:
         state = self.state
-        living = np.flatnonzero(mask & state.nodes.alive)
-        if (broken := np.flatnonzero(mask & (state.nodes.alive | state.revivable))).size:
+        living = broken = (mask & state.nodes.alive).nonzero()[0]
+        if state.revives:
+            broken = (mask & (state.nodes.alive | state.revivable)).nonzero()[0]
+        if broken.size:
             self._record("fail", broken)
-            state.fail(mask)
+            state.fail(living, broken)
             self.latest_failure_round = state.rounds + 1
         if living.size:
             self._unheard.append((state.rounds + 1 + self._delay, living))

@@ -26,8 +26,10 @@ class Failures:
             self._rounds = rounds[self._sensors]
         while len(self._rounds):
             yield world.wait(int(self._rounds[0]) - world.network.round)
-            due = np.searchsorted(self._rounds, self._rounds[0], side="right")
-            world.fail(self._sensors[:due])
+            due = self._rounds.searchsorted(self._rounds[0], side="right")
+            mask = np.zeros(len(world.network.alive), bool)  # which needs less checking than indices do
+            mask[self._sensors[:due]] = True
+            world.fail(mask)
             self._sensors, self._rounds = self._sensors[due:], self._rounds[due:]
 
     def _drawn_rounds(self, world: World) -> np.ndarray:

@@ -115,15 +115,13 @@ class RunState:
         if self.view is not self.true_view:
             self._update_beliefs()
 
-    def fail(self, mask: np.ndarray) -> None:
-        """Break these sensors as the next round starts, unless they are dead for good already."""
-        ledger, sensors = self.ledger, np.flatnonzero(mask & self.nodes.alive)
-        self.failure_round[sensors] = self.rounds + 1
-        if self.storage:
-            waiting = mask & self.revivable
-            self.failure_round[waiting] = self.rounds + 1
-            self.stranded[waiting], self.storage.dormant[waiting] = self.storage.dormant[waiting], 0
-            self.storage.revive_at[mask] = np.inf
+    def fail(self, sensors: np.ndarray, broken: np.ndarray) -> None:
+        """Break living `sensors` as the next round starts. `broken` adds those waiting to revive."""
+        ledger = self.ledger
+        self.failure_round[broken] = self.rounds + 1
+        if storage := self.storage:
+            self.stranded[broken], storage.dormant[broken] = storage.dormant[broken], 0
+            storage.revive_at[broken] = np.inf
         self.stranded[sensors], ledger.energy[sensors] = ledger.energy[sensors], 0
         self.nodes.alive[sensors] = self.nodes.awake[sensors] = ledger.working[sensors] = False
         ledger.death_round[sensors] = self.rounds + 1

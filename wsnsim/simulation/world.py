@@ -63,7 +63,9 @@ class World:
     def wait(self, rounds: int) -> simpy.Event:
         """The event to yield, to go on once this many more rounds have been played."""
         self._clock.admit(self._name)
-        if isinstance(rounds, bool) or not (isinstance(rounds, Real) and rounds >= 0 and rounds % 1 == 0):
+        if isinstance(rounds, bool) or not (
+            isinstance(rounds, (int, Real)) and rounds >= 0 and rounds % 1 == 0
+        ):
             raise InputError(f"world.wait takes a whole number of rounds from 0 up, not {rounds!r:.60}.")
         return self._clock.wait(int(rounds))
 
