@@ -21,6 +21,8 @@ LEACH_RIVALS = {
     "demo": ("all-on", "greedy", "cocma", "bmhga"),
     "mocadma": ("all-on", "greedy", "cocma", "bmhga", "mocadma", "dga", "kmspga"),
 }
+# The grid has thousands of runs, so it is quicker on this.
+SMALL = {"sensors.count": 150, "sensors.radius": 25, "coverage.targets": 24}
 SOLVERS_IN_GRID = ("bmhga", "weighted-search", "exact")
 # In the grid, only the best rival and those that reach this share of `priced` on the first layouts go on.
 FIRST_LAYOUTS, CLOSE = 3, 0.85
@@ -29,6 +31,8 @@ FIRST_LAYOUTS, CLOSE = 3, 0.85
 @cache
 def scenario_of(name: str, control_bits: int) -> wsnsim.Scenario:
     settings = {"run.until": "lifetime", "sensors.redraws": 100, "traffic.control_bits": control_bits}
+    if name == "small":
+        return wsnsim.load_scenario("mocadma", settings | SMALL)
     return wsnsim.load_scenario(name, settings)
 
 
@@ -52,7 +56,10 @@ def mean_and_least(values: np.ndarray, style: str) -> str:
 def leach(name: str, layouts: int, _: Sequence[str]) -> None:
     ours = [run(name, 0, "priced", LEACH, seed) for seed in range(layouts)]
     bounds, priced = np.array([(one.upper_bound, one.lifetime) for one in ours]).T
-    rivals = {policy: lifetimes(name, 0, policy, LEACH, layouts) for policy in LEACH_RIVALS[name]}
+    rivals = {
+        policy: lifetimes(name, 0, policy, LEACH, layouts)
+        for policy in LEACH_RIVALS.get(name, LEACH_RIVALS["mocadma"])
+    }
     rivals["the best of these on each layout"] = np.max(list(rivals.values()), axis=0)
     print_header(
         "Policy", "Mean lifetime", "Of LEACH's bound (least)", "`priced` lives times as long (least)"
@@ -95,7 +102,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("--layouts", type=int, default=20)
-    parser.add_argument("--scenario", choices=LEACH_RIVALS, default="mocadma")
+    parser.add_argument("--scenario", choices=[*LEACH_RIVALS, "small"], default="mocadma")
     parser.add_argument("--protocol", action="append", default=[], help="for routes and grid")
     arguments = parser.parse_args()
     if arguments.protocol and arguments.part == "leach":
