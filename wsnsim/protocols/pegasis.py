@@ -123,7 +123,7 @@ def plan_pegasis(
 
 
 class Pegasis(CompiledProtocol):
-    """A reconstruction of PEGASIS: data is fused along one chain, whose sensors take turns to send it on."""
+    """A reconstruction of PEGASIS: data is aggregated along a chain, whose sensors take turns to lead."""
 
     planner = plan_pegasis
     messages_per_sensor = 1
