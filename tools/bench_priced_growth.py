@@ -38,13 +38,14 @@ def network_of(size: int, with_targets: bool) -> wsnsim.Network:
 
 
 def decision_times(network: wsnsim.Network, protocol: str) -> Iterator[float]:
-    simulation, policy = wsnsim.Simulation(network, protocol=protocol), Priced()
+    # With so short a hold it plans in every round. Otherwise, under LEACH, it would only replay a plan.
+    simulation, policy = wsnsim.Simulation(network, protocol=protocol), Priced(hold=1e-15)
     rng = np.random.default_rng(0)
     while True:
         start = time.process_time()
         awake = policy.decide(simulation.network, rng).awake
         chosen = np.zeros(network.size, bool)
-        chosen[awake] = True
+        chosen[np.asarray(awake)] = True
         # A cover may come out the same twice, and then its routes would stand.
         chosen[rng.choice(np.flatnonzero(~chosen))] = True
         simulation.step(chosen)

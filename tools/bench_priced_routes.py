@@ -17,7 +17,7 @@ from tools.tables import print_header, print_row
 AGGREGATING = "priced,fuse=true"
 CONTROL_BITS = (0, 200)
 FIRST_SEED = 100  # the method's constants were chosen on seeds 0 to 2
-ALL_AWAKE = {
+ALL_AWAKE: dict[str, dict[str, Any]] = {
     "`clustering`": {},
     "`leach`, with no radius": {"sensors.energy": 0.5, "traffic.frames": 1},
     "the same, central sink": {"sensors.energy": 0.5, "traffic.frames": 1, "sink.position": [50, 50]},

@@ -145,7 +145,7 @@ def _offer(search: Search, relay: int, reach_squared: float, parts: np.ndarray, 
                 offer = ask + prices[place] * send_cost(costs, bits, squared)
                 if offer < offers[place] and squared <= costs.range_squared:
                     offers[place], search.via[place] = offer, relay
-                    _enqueue(search.queue, np.int64(place), offer + search.handicaps[place])
+                    _enqueue(search.queue, np.int64(place), offer + search.handicaps[place])  # type: ignore[arg-type]
         box = box_after(box)
 
 

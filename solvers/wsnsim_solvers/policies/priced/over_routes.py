@@ -44,7 +44,7 @@ class OverRoutes:
             starts = np.cumsum([0, *map(len, known)])[:-1]
             self._covers.latest = known[np.add.reduceat(prices[np.concatenate(known)], starts).argmin()]
         rival, awake = self._covers.latest, self._covers.cheapest(network, prices, rng)
-        if self._covers.latest is not None and not np.array_equal(awake, rival):
+        if self._covers.latest is not None and (rival is None or not np.array_equal(awake, rival)):
             known.append(awake)
         return awake
 
