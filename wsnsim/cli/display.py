@@ -1,5 +1,6 @@
 """Progress bars on stderr, and tables on stdout. `rich` is slow to import, so that waits until it draws."""
 
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -71,10 +72,17 @@ def print_table(
         table.add_column(
             Text(name), justify="left" if is_text else "right", overflow="fold", no_wrap=not is_text
         )
-    for row in rows:
-        table.add_row(*map(Text, row))
-    console = Console()
+    console, rows = Console(), list(rows)
     console.width = min(console.width, width) if console.is_terminal else width
+    widths = [
+        max(len(line) for cell in cells for line in cell.split("\n"))
+        for cells in zip(header, *rows, strict=True)
+    ]
+    # If names must fold, they do so after a comma and not within a word.
+    comma = ",\n" if sum(widths) + 2 * (len(widths) - 1) > console.width else ","
+    for row in rows:
+        names = (re.sub(r",(?=\w+=)", comma, cell) for cell in row[:text_columns])
+        table.add_row(*map(Text, (*names, *row[text_columns:])))
     console.print(table)
 
 

@@ -53,11 +53,19 @@ def grouped_notes(notes: Mapping[str, str], most: int = 10) -> list[str]:
     for name, note in notes.items():
         names_by_note.setdefault(note, []).append(name)
     lines = [
-        f"{'All' if len(names) == len(notes) > 1 else _some(names)}: {note}."
+        _noted("All" if len(names) == len(notes) > 1 else _some(names), note)
         for note, names in names_by_note.items()
         if note
     ]
     return lines[:most] + ["The note column of table.csv has more."] * (len(lines) > most)
+
+
+def _noted(names: str, note: str) -> str:
+    """A long list of names would bury the note, so it comes last."""
+    if len(names) <= 60:
+        return f"{names}: {note}."
+    sentences = (f"{part[:1].upper()}{part[1:]}." for part in note.split("; "))
+    return f"{' '.join(sentences)} That holds for {names}."
 
 
 def _some(names: list[str], most: int = 3) -> str:
