@@ -13,7 +13,7 @@ class InputError(WsnsimError, ValueError):
 
 
 class PluginError(WsnsimError):
-    """A policy, solver or protocol raised, or gave an answer that cannot be used."""
+    """A policy, solver, protocol or process raised, or gave an answer that cannot be used."""
 
 
 class WsnsimWarning(UserWarning):

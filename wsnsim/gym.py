@@ -73,6 +73,7 @@ class CoverageEnv(gymnasium.Env[Observation, np.ndarray]):
         return self._observation(), {"seed": seed}
 
     def step(self, action: np.ndarray) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """Play a round with the mask `action` awake. The reward is 1 if it has the required coverage."""
         if self._is_over:
             raise InputError("No episode is under way. Call reset() first.")
         simulation, network, awake = self.simulation, self.simulation.network.initial, np.asarray(action)

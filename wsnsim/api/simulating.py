@@ -25,7 +25,17 @@ if TYPE_CHECKING:
 
 
 class Result(Presented, RunRecord):
-    """One simulation. The figures of `summary.json` are its attributes; `policy_object` is what decided."""
+    """One simulation. Every figure of `summary.json` is an attribute, and these are the main ones.
+
+    Attributes:
+        lifetime: The rounds before coverage first fell below the required share.
+        cut_short: Whether the run was stopped while coverage held, so that `lifetime` is a lower limit.
+        first_death: The round of the first node death, or None. `half_death` and `last_death` are alike.
+        readings_delivered: How many readings reached the sink, alone or aggregated.
+        ending: Why the run ended.
+        network: The `Network` as it was deployed.
+        policy_object: The policy that decided.
+    """
 
     _FILES = ("summary.json", "rounds.csv", "nodes.csv", "trace.csv", "curves.png", "network.png")
 

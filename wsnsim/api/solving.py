@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 
 
 class Solution(PresentedSearch, SolveRecord):
-    """One schedule. The figures of `summary.json` are its attributes."""
+    """A solver's verified `schedule`, with its `lifetime` and an `upper_bound`, both in rounds.
+
+    The other figures of `summary.json` are attributes too.
+    """
 
     _FILES = ("summary.json", "schedule.json", "history.csv", "convergence.png", "network.png")
 

@@ -53,6 +53,7 @@ class Simulation:
 
     @property
     def done(self) -> bool:
+        """Whether the run has ended. A further step is then an error."""
         return self._job.run.ending is not None
 
     @property

@@ -74,18 +74,22 @@ class NetworkView:
 
     @property
     def round(self) -> int:
+        """The round about to be played, from 1."""
         return self._round
 
     @property
     def energy(self) -> np.ndarray:
+        """What each battery holds: joules, or rounds in the unit model."""
         return self._energy
 
     @property
     def alive(self) -> np.ndarray:
+        """A mask of the living sensors."""
         return self._alive
 
     @property
     def initial_energy(self) -> np.ndarray:
+        """Each sensor's first charge."""
         return self._network.energy
 
     @property
@@ -135,6 +139,7 @@ class NetworkView:
 
     @property
     def positions(self) -> np.ndarray:
+        """A row of x, y in metres for each sensor."""
         return self._network.positions
 
     @property
@@ -154,6 +159,7 @@ class NetworkView:
 
     @property
     def coverage(self) -> CoverageMap:
+        """Who senses which cell or target. It includes the dead, so give it the sensors that you mean."""
         return self._network.coverage
 
     @property
