@@ -10,6 +10,7 @@ from wsnsim.compiled.cache import lean_kernel
 
 # numba turns uint64 mixed with a plain int into a float, so word constants need the type.
 NO_BITS = np.uint64(0)
+"""The word with no bit set."""
 ONE_BIT = np.uint64(1)
 
 
