@@ -21,8 +21,11 @@ LEACH_RIVALS = {
     "demo": ("all-on", "greedy", "cocma", "bmhga"),
     "mocadma": ("all-on", "greedy", "cocma", "bmhga", "mocadma", "dga", "kmspga"),
 }
-# The grid has thousands of runs, so it is quicker on this.
-SMALL = {"sensors.count": 150, "sensors.radius": 25, "coverage.targets": 24}
+VARIANTS: dict[str, tuple[str, dict[str, object]]] = {
+    # The grid has thousands of runs, so it is quicker on this.
+    "small": ("mocadma", {"sensors.count": 150, "sensors.radius": 25, "coverage.targets": 24}),
+    "clustering-central": ("clustering", {"sink.position": [50, 50]}),
+}
 SOLVERS_IN_GRID = ("bmhga", "weighted-search", "exact")
 # In the grid, only the best rival and those that reach this share of `priced` on the first layouts go on.
 FIRST_LAYOUTS, CLOSE = 3, 0.85
@@ -30,10 +33,9 @@ FIRST_LAYOUTS, CLOSE = 3, 0.85
 
 @cache
 def scenario_of(name: str, control_bits: int) -> wsnsim.Scenario:
+    shipped, changes = VARIANTS.get(name, (name, {}))
     settings = {"run.until": "lifetime", "sensors.redraws": 100, "traffic.control_bits": control_bits}
-    if name == "small":
-        return wsnsim.load_scenario("mocadma", settings | SMALL)
-    return wsnsim.load_scenario(name, settings)
+    return wsnsim.load_scenario(shipped, settings | changes)
 
 
 def run(name: str, control_bits: int, policy: str, protocol: str, seed: int) -> wsnsim.Result:
@@ -71,9 +73,10 @@ def leach(name: str, layouts: int, _: Sequence[str]) -> None:
 
 def routes(name: str, layouts: int, protocols: Sequence[str]) -> None:
     print_header("Protocol", "Control bits", "Mean lifetime", "Bound", "Of that bound (least)")
+    policy = "all-on" if scenario_of(name, 0).sensors.radius is None else "priced"
     for protocol in protocols or ("priced", "priced,fuse=true"):
         for bits in CONTROL_BITS:
-            runs = [run(name, bits, "priced", protocol, seed) for seed in range(layouts)]
+            runs = [run(name, bits, policy, protocol, seed) for seed in range(layouts)]
             bounds, rounds = np.array([(one.upper_bound, one.lifetime) for one in runs]).T
             kinds = " or ".join(sorted({str(one.bound_binds) for one in runs}))
             print_row(protocol, bits, f"{rounds.mean():,.0f}", kinds, mean_and_least(rounds / bounds, ".1%"))
@@ -102,7 +105,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("--layouts", type=int, default=20)
-    parser.add_argument("--scenario", choices=[*LEACH_RIVALS, "small"], default="mocadma")
+    parser.add_argument("--scenario", choices=[*LEACH_RIVALS, "clustering", *VARIANTS], default="mocadma")
     parser.add_argument("--protocol", action="append", default=[], help="for routes and grid")
     arguments = parser.parse_args()
     if arguments.protocol and arguments.part == "leach":

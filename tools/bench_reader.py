@@ -27,7 +27,7 @@ def write_layout(path: Path, points: np.ndarray, separator: str, decimal: str, q
 
 
 def with_wsnsim(path: Path, separator: str, decimal: str) -> np.ndarray:
-    return read_layout(path).positions
+    return np.asarray(read_layout(path).positions)
 
 
 def with_pandas(path: Path, separator: str, decimal: str) -> np.ndarray:

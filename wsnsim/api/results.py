@@ -66,7 +66,7 @@ class Presented(Record):
         from wsnsim.reporting.notebook import figure_rows, notebook_html
 
         summary = self.summary
-        shown = [name for name in self._SUMMARY if not isinstance(summary[name], list | dict)]
+        shown = [name for name in self._SUMMARY if not isinstance(summary[name], list | dict | None)]
         return notebook_html(self._title, (), figure_rows(summary, shown), self.warnings, self._draw())
 
 

@@ -29,19 +29,34 @@ class DataFiles:
 
     @classmethod
     def read(cls, scenario: Schema) -> "DataFiles":
+        """Beside sensors in a national grid, metres may be the grid's, or all count from their corner."""
+        sensors = _read_sensors(scenario, None)
+        files = cls._beside(scenario, sensors)
+        try:
+            _check_frames(scenario, files)
+        except InputError as in_the_grid:
+            if not (sensors and sensors.projection and sensors.projection.crs) or sensors.positions is None:
+                raise
+            files = cls._beside(
+                scenario, _read_sensors(scenario, sensors.projection.local_to(sensors.positions))
+            )
+            try:
+                _check_frames(scenario, files)
+            except InputError:
+                raise in_the_grid from None
+        return files
+
+    @classmethod
+    def _beside(cls, scenario: Schema, sensors: Layout | None) -> "DataFiles":
         coverage, terrain = scenario.coverage, scenario.field and scenario.field.terrain
-        sensors = _read_sensors(scenario)
         projection = sensors.projection if sensors else None
-        files = cls(
+        return cls(
             sensors,
             _read_targets(coverage, projection),
             _read_table(coverage, sensors),
             read_terrain(terrain, projection) if isinstance(terrain, Path) else None,
             _read_outline(coverage, projection),
         )
-        if sensors:
-            _check_frames(scenario, files, sensors)
-        return files
 
 
 def _read_layout(
@@ -51,11 +66,11 @@ def _read_layout(
     return read_layout(path, projection=projection, section=section, beside_table=beside_table, **settings)
 
 
-def _read_sensors(scenario: Schema) -> Layout | None:
+def _read_sensors(scenario: Schema, projection: Projection | None) -> Layout | None:
     section = scenario.sensors
     if section.file is None:
         return None
-    layout = _read_layout(section.file, section, "sensors", None, scenario.coverage.table is not None)
+    layout = _read_layout(section.file, section, "sensors", projection, scenario.coverage.table is not None)
     if section.count not in (None, layout.count):
         raise InputError(
             f"sensors.count is {section.count}, but sensors.file holds {layout.count}. Give only the file."
@@ -93,8 +108,10 @@ def _read_outline(coverage: CoverageSection, projection: Projection | None) -> "
     return checked_outline(coverage.area) if isinstance(coverage.area, tuple) else None
 
 
-def _check_frames(scenario: Schema, files: DataFiles, sensors: Layout) -> None:
+def _check_frames(scenario: Schema, files: DataFiles) -> None:
     """What is given in plain metres must be in those of the sensors' map."""
+    if (sensors := files.sensors) is None:
+        return
     sink, field, targets = scenario.sink, scenario.field, scenario.coverage.targets
     places = {
         "sink.position": [sink.position] if sink.position else [],

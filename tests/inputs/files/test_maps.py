@@ -9,6 +9,7 @@ import pytest
 import shapefile
 from pyproj import CRS
 
+import wsnsim
 from wsnsim.errors import InputError, WsnsimWarning
 from wsnsim.inputs.files import companion_files, read_area, read_layout
 
@@ -131,6 +132,15 @@ def test_a_grid_that_keeps_distances_keeps_its_coordinates(saved):
     layout.check_same_frame([500_100, 5_000_100], "sink.position")
     with pytest.raises(InputError, match=r"sink.position has \(30, 90\).*UTM zone 32N: x 500000 to 500030"):
         layout.check_same_frame([30, 90], "sink.position")
+
+
+def test_beside_a_grid_all_metres_may_count_from_the_sensors_corner(saved):
+    tables = {"sensors": {"file": saved(points(UTM, 32632)), "radius": 50}, "sink": {"position": [30, 0]}}
+    network = wsnsim.Scenario(tables).network()
+    np.testing.assert_allclose(network.distance_to_sink, [30, 40 / 0.9996], atol=0.005)
+    mixed = tables | {"coverage": {"targets": [[500_010, 5_000_010]]}}
+    with pytest.raises(InputError, match=r"sink.position has \(30, 0\).*UTM zone 32N"):
+        wsnsim.Scenario(mixed).network()
 
 
 def test_web_mercator_becomes_ground_metres(saved):

@@ -38,6 +38,12 @@ class Projection:
     def with_origin_at(self, point: np.ndarray) -> "Projection":
         return replace(self, centre=(self.centre[0] - float(point[0]), self.centre[1] - float(point[1])))
 
+    def local_to(self, positions: np.ndarray) -> "Projection":
+        """A local map on which the bounding box of these positions starts at (0, 0)."""
+        longitude, latitude = self.to_system(positions[:, 0], positions[:, 1], WGS84)
+        local = Projection.around(latitude, longitude)
+        return local.with_origin_at(local.project(latitude, longitude).min(axis=0))
+
     def to_metres(self, latitude: ArrayLike, longitude: ArrayLike) -> np.ndarray:
         """Positions of shape (..., 2). Points that are off the globe or far from the map are refused."""
         north, east = np.broadcast_arrays(np.asarray(latitude, float), np.asarray(longitude, float))
