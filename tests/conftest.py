@@ -1,3 +1,4 @@
+import signal
 import sys
 
 import matplotlib
@@ -5,6 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 matplotlib.use("Agg")
+# A shell starts a background job with Ctrl-C ignored, and the tests of it would then never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # No deadline, because the first example compiles; no randomness, so that a failure can be repeated.
 settings.register_profile("wsnsim", deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))

@@ -85,7 +85,10 @@ def test_packets_are_given_by_round_and_as_a_running_total(study):
 
 @pytest.mark.parametrize(
     ("until", "rounds", "row"),
-    [("first-death", 2, "direct 2 ≥ 2 ≥ 2 ≥ 8 ≥ 8 2"), ("half-death", 3, "direct 2 3 ≥ 3 ≥ 11 ≥ 11 2")],
+    [
+        ("first-death", 2, "direct 2 ≥ 2 ≥ 2 ≥ 8 ≥ 8 100% 2"),
+        ("half-death", 3, "direct 2 3 ≥ 3 ≥ 11 ≥ 11 100% 2"),
+    ],
 )
 def test_what_a_run_ended_before_is_a_lower_limit(study, until, rounds, row):
     comparison = study(settings={"run.until": until})
@@ -110,7 +113,8 @@ def test_a_sweep_that_reaches_a_radius_is_a_study_of_coverage(study):
 
 def test_the_lifetime_is_shown_once_it_is_not_the_first_death(study):
     header, row = repr(study(settings={"coverage.required": 0.5})).splitlines()[:2]
-    assert (header.split()[-2], row.split()[-2]) == ("lifetime", "5")
+    # Taking turns, two of the four could be awake for 9 rounds.
+    assert (header.split()[-4:-1], row.split()[-3:-1]) == (["lifetime", "of", "bound"], ["5", "55.6%"])
 
 
 def test_the_command_writes_the_papers_figures_and_table(study, desk, monkeypatch):

@@ -40,9 +40,11 @@ def lowest_bit(word: np.uint64) -> int:
 
 @lean_kernel
 def without_lowest_bit(word: np.uint64) -> np.uint64:
+    """`word` with its lowest set bit cleared."""
     return word & (word - ONE_BIT)
 
 
 @lean_kernel
 def single_bit(position: int) -> np.uint64:
+    """A word with only the bit at `position` set."""
     return ONE_BIT << np.uint64(position)
