@@ -13,16 +13,26 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile("wsnsim", deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
 settings.load_profile("wsnsim")
 
-# These start processes, or compile a round loop for each protocol. `make.py test-slow` and CI run them.
+# These start processes, or compile or try every method. `make.py test-slow` and CI run them.
 SLOW = (
+    "tests/compiled/test_cache.py",
     "tests/docs/test_examples.py::test_examples_run",
     "tests/experiments/test_lost_runs.py",
+    "tests/experiments/test_module_values.py",
     "tests/experiments/test_workers.py",
+    "tests/inputs/test_plugin_helpers.py::test_so_does_one_under_mpi",
+    "tests/inputs/test_unused_keys.py::test_no_key_is_ignored_in_silence",
+    "tests/network/bounds/test_runs.py",
     "tests/parallel/",
     "tests/protocols/test_elections.py",
+    "tests/protocols/test_every_protocol.py",
     "tests/reporting/test_page.py",
     "tests/simulation/test_engines_agree.py",
-    "tests/test_contract.py::test_registered_protocol",
+    "tests/solvers/exact/test_exact_as_default.py::test_a_large_table",
+    "tests/solvers/genetic/test_dga.py::test_processes_and_mpi",
+    "tests/solvers/kmspga/test_kmspga.py::test_three_mpi_ranks",
+    "tests/solvers/test_weighted_search.py::test_racing_searches",
+    "tests/test_contract.py::test_registered_",
 )
 
 
