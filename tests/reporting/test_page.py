@@ -146,7 +146,8 @@ def test_a_page_without_a_radius_has_the_papers_charts_and_a_field_that_fills_it
     page = opened(comparison)
     page.wait_for_selector("body[data-replay]")
     text, means = page.inner_text("body").partition("To repeat it")[0], comparison.runs.groupby("protocol")
-    assert not re.search("cover|cell|hole|target|bound|sensor|lifetime", text) and page.trouble == []
+    assert not re.search("cover|cell|hole|target|sensor|lifetime", text) and page.trouble == []
+    assert "The bound is on the rounds until a node dies" in text
     assert traces(page, "death-bars", "x")[1] == means.half_death.mean()[["leach", "direct"]].tolist()
     totals = traces(page, "total_packets_to_sink", "y.at(-1)")[2:]
     assert totals == means.packets_to_sink.mean()[["leach", "direct"]].tolist()
