@@ -38,7 +38,7 @@ def test_improving_comes_near_the_cheapest_cover(degree):
         start = cheap_cover(coverage, prices, degree=degree)
         better = cheap_cover(coverage, prices, degree=degree, tries=3000, rng=rng)
         assert coverage.counts(better).min() >= degree and prices[better].sum() <= prices[start].sum()
-        rows = LinearConstraint(coverage.matrix().T.astype(float), lb=degree)
+        rows = LinearConstraint(coverage.matrix().T.toarray().astype(float), lb=degree)
         cheapest += milp(prices, constraints=rows, integrality=np.ones(250), bounds=Bounds(0, 1)).fun
         greedy, improved = greedy + prices[start].sum(), improved + prices[better].sum()
     assert improved <= 1.04 * cheapest < greedy
