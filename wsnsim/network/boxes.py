@@ -147,3 +147,12 @@ def farthest_squared(boxes: Boxes, points: np.ndarray, node: int) -> float:
                     farthest = max(farthest, distance_squared(points, node, other))
         box, likeliest = ROOT if likeliest else box_after(box), 0
     return farthest
+
+
+@lean_kernel
+def leaf_of_least(least: np.ndarray) -> int:
+    """`least` has the least value under each box. Of equal leaves, the first."""
+    box, leaves = ROOT, len(least) // 2
+    while box < leaves:
+        box = 2 * box + (least[2 * box + 1] < least[2 * box])
+    return box - leaves

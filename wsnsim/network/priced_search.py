@@ -14,7 +14,16 @@ from typing import NamedTuple
 import numpy as np
 
 from wsnsim.compiled.cache import lean_kernel
-from wsnsim.network.boxes import PADDING, ROOT, Boxes, box_after, enclose, gap_squared, split_into_boxes
+from wsnsim.network.boxes import (
+    PADDING,
+    ROOT,
+    Boxes,
+    box_after,
+    enclose,
+    gap_squared,
+    leaf_of_least,
+    split_into_boxes,
+)
 from wsnsim.network.energy import Costs, send_cost
 from wsnsim.network.nearby import spot_of
 from wsnsim.network.neighbours import NO_ROUTE, SINK, distance_squared
@@ -100,14 +109,6 @@ def _withdraw(queue: np.ndarray, place: int) -> None:
         queue[entry] = least
         least = min(least, queue[entry ^ 1])
         entry >>= 1
-
-
-@lean_kernel
-def _first_in(queue: np.ndarray) -> int:
-    entry, places = ROOT, len(queue) // 2
-    while entry < places:
-        entry = 2 * entry + (queue[2 * entry + 1] < queue[2 * entry])
-    return entry - places
 
 
 @lean_kernel
@@ -251,7 +252,7 @@ def find_routes(
                 _offer(search, relay, costs.range_squared, search.unreached_parts, costs)
             shouted = reached
             continue
-        place, rank = _first_in(queue), queue[ROOT]
+        place, rank = leaf_of_least(queue), queue[ROOT]
         _withdraw(queue, place)
         if search.asks[place] == math.inf:
             search.reached[reached] = place

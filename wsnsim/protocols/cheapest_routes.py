@@ -17,6 +17,7 @@ from wsnsim.network.boxes import (
     box_after,
     enclose,
     gap_squared,
+    leaf_of_least,
     refit,
     split_into_boxes,
 )
@@ -89,14 +90,6 @@ def _set_least(least: np.ndarray, leaf: int, value: float) -> None:
 
 
 @lean_kernel
-def _leaf_of_least(least: np.ndarray) -> int:
-    box, leaves = ROOT, len(least) // 2
-    while box < leaves:
-        box = 2 * box + (least[2 * box + 1] < least[2 * box])
-    return box - leaves
-
-
-@lean_kernel
 def _offer_to_leaf(search: Search, leaf: int, spot: Spot, base: float, rank: int, costs: Costs) -> None:
     columns, offered_by = search.columns[leaf], search.offered_by[leaf]
     xs, ys, zs, offers = columns[0], columns[1], columns[2], columns[3]
@@ -139,7 +132,7 @@ def _offer(tree: Tree, search: Search, relay: int, horizon: float, points: np.nd
 @lean_kernel
 def _make_offers_due(tree: Tree, search: Search, limit: float, points: np.ndarray, costs: Costs) -> None:
     """Those of the relays in the most pressing leaf that are due by the price `limit`."""
-    leaf, least = _leaf_of_least(search.least_due), math.inf
+    leaf, least = leaf_of_least(search.least_due), math.inf
     for relay in search.boxes.everyone[leaf]:
         if relay != PADDING:
             due = search.due[relay]
@@ -153,7 +146,7 @@ def _make_offers_due(tree: Tree, search: Search, limit: float, points: np.ndarra
 @lean_kernel
 def _settle(tree: Tree, search: Search, limit: float, points: np.ndarray, costs: Costs) -> None:
     """In the leaf with the cheapest offer, route those whose offers are within `limit`."""
-    leaf, size = _leaf_of_least(search.least_offer), len(tree.next_hop)
+    leaf, size = leaf_of_least(search.least_offer), len(tree.next_hop)
     members, columns, offered_by = search.boxes.members[leaf], search.columns[leaf], search.offered_by[leaf]
     count, least_offer = search.boxes.counts[leaf], math.inf
     least_due = search.least_due[len(search.boxes.counts) + leaf]
